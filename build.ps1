@@ -1,0 +1,102 @@
+<#
+.SYNOPSIS
+Builds, tries, tests, packages or installs LvmTools.
+.DESCRIPTION
+Build      compiles the module into bin/, after which Import-Module ./LvmTools.psd1 works
+Demo       runs the main job on a shipped sample
+Test       runs the engine tests and the Pester tests
+Package    writes artifacts/LvmTools.<version>.nupkg
+Install    copies the module into the user's module folder, or into -Destination
+Benchmark  measures speed and memory; -Name picks one benchmark
+.EXAMPLE
+./build.ps1 Test
+#>
+[CmdletBinding()]
+param(
+    [ValidateSet('Build', 'Demo', 'Test', 'Package', 'Install', 'Benchmark')] [string] $Task = 'Build',
+    [string] $Destination,
+    [string] $Name = 'all'
+)
+Set-StrictMode -Version Latest
+$ErrorActionPreference = 'Stop'
+. (Join-Path $PSScriptRoot build/Common.ps1)
+
+$root = $PSScriptRoot
+$artifacts = Join-Path $root artifacts
+$manifest = Join-Path $root LvmTools.psd1
+$version = (Import-PowerShellDataFile -LiteralPath $manifest).ModuleVersion
+
+function Build-Project([string] $Project) {
+    Invoke-Checked dotnet msbuild, (Join-Path $root $Project), '-restore', '-property:Configuration=Release', '-nologo', '-verbosity:quiet', '-nodeReuse:false'
+}
+
+function Build-Module {
+    Build-Project module
+    $bin = [IO.Directory]::CreateDirectory((Join-Path $root bin)).FullName
+
+    # Unchanged files are left alone, so a prompt that has the module loaded does not block a test run.
+    $files = @(Get-ChildItem -LiteralPath "$artifacts/bin/LvmTools.Cmdlets/release" -File -Filter *.dll | Where-Object Name -NotLike System.*)
+    foreach ($file in $files + (Get-Item -LiteralPath "$root/module/LvmTools.psm1")) {
+        $copy = [IO.FileInfo] (Join-Path $bin $file.Name)
+        if ($copy.LastWriteTimeUtc -ne $file.LastWriteTimeUtc) { $null = $file.CopyTo($copy.FullName, $true) }
+    }
+    & "$root/build/Build-Views.ps1" "$root/module/Views.psd1" "$bin/LvmTools.Format.ps1xml"
+    Invoke-Isolated "$root/build/Build-Help.ps1" $manifest, "$root/docs/cmdlets", "$bin/en-US/LvmTools.Cmdlets.dll-Help.xml"
+}
+
+function Copy-Module([string] $Folder) {
+    if (Test-Path -LiteralPath $Folder) { Remove-Item -LiteralPath $Folder -Recurse -Force }
+    $null = [IO.Directory]::CreateDirectory($Folder)
+    'LvmTools.psd1', 'LICENSE', 'NOTICE.md', 'README.md', 'bin', 'docs', 'samples' | ForEach-Object { Copy-Item -LiteralPath (Join-Path $root $_) -Destination $Folder -Recurse }
+}
+
+function Write-Package {
+    Copy-Module "$artifacts/stage/LvmTools"
+    $package = Join-Path $artifacts "LvmTools.$version.nupkg"
+    if (Test-Path -LiteralPath $package) { Remove-Item -LiteralPath $package }
+    Compress-PSResource -Path "$artifacts/stage/LvmTools" -DestinationPath $artifacts -SkipModuleManifestValidate
+    "Wrote $package"
+}
+
+function Invoke-PesterSuite([string] $Folder) {
+    $pester = dotnet msbuild (Join-Path $root tests/engine) -getProperty:PesterModule
+    $counts = Join-Path $artifacts pester.json
+    Invoke-Isolated "$root/build/Invoke-Pester.ps1" $pester, (Join-Path $root $Folder), $counts | Out-Host
+    Get-Content -LiteralPath $counts -Raw | ConvertFrom-Json
+}
+
+function Invoke-EngineSuite {
+    $report = Join-Path $artifacts engine-tests.xml
+    if (Test-Path -LiteralPath $report) { Remove-Item -LiteralPath $report }
+    dotnet "$artifacts/bin/LvmTools.Tests/release/LvmTools.Tests.dll" -noLogo -xml $report | Out-Host
+    $run = ([xml] (Get-Content -LiteralPath $report -Raw)).assemblies.assembly
+    [pscustomobject] @{ Passed = [int] $run.passed; Failed = [int] $run.failed + [int] $run.errors; Skipped = [int] $run.skipped }
+}
+
+function Write-Total([object[]] $Suites) {
+    $passed, $failed, $skipped = ($Suites | Measure-Object Passed, Failed, Skipped -Sum).Sum
+    "$passed passed, $failed failed, $skipped skipped"
+    exit [int] ($failed -gt 0)
+}
+
+Build-Module
+switch ($Task) {
+    Demo { Invoke-Isolated "$root/build/Show-Demo.ps1" }
+    Package { Write-Package }
+    Test {
+        Build-Project tests/engine
+        Write-Package
+        Write-Total (Invoke-EngineSuite), (Invoke-PesterSuite tests/module)
+    }
+    Install {
+        $modules = $Destination ? $PSCmdlet.GetUnresolvedProviderPathFromPSPath($Destination) :
+        $IsWindows ? (Join-Path ([Environment]::GetFolderPath('MyDocuments')) PowerShell/Modules) :
+        (Join-Path ($env:XDG_DATA_HOME ?? "$HOME/.local/share") powershell/Modules)
+        Copy-Module (Join-Path $modules LvmTools $version)
+        "Installed LvmTools $version in $modules"
+    }
+    Benchmark {
+        Build-Project tests/benchmarks
+        Invoke-Checked dotnet "$artifacts/bin/LvmTools.Benchmarks/release/LvmTools.Benchmarks.dll", $Name
+    }
+}

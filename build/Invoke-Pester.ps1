@@ -1,0 +1,20 @@
+<#
+.SYNOPSIS
+Runs the Pester tests and saves their counts as JSON.
+#>
+param([Parameter(Mandatory)] [string] $Pester, [Parameter(Mandatory)] [string] $Path, [Parameter(Mandatory)] [string] $Counts)
+Set-StrictMode -Version Latest
+$ErrorActionPreference = 'Stop'
+
+Import-Module $Pester
+$configuration = New-PesterConfiguration
+$configuration.Run.Path = $Path
+$configuration.Run.PassThru = $true
+
+# The tests meet the module as a user's script does, without this script's strictness.
+$result = & { Set-StrictMode -Off; $ErrorActionPreference = 'Continue'; Invoke-Pester -Configuration $configuration }
+@{
+    Passed  = $result.PassedCount
+    Failed  = $result.FailedCount + $result.FailedBlocksCount + $result.FailedContainersCount
+    Skipped = $result.SkippedCount
+} | ConvertTo-Json | Set-Content -LiteralPath $Counts

@@ -1,0 +1,87 @@
+using LvmTools.Localization;
+using LvmTools.Statistics;
+
+namespace LvmTools.Diagnostics;
+
+public enum ConsistencyMethod
+{
+    /// <summary>The best-supported set of faulty sensors.</summary>
+    Subset,
+    Maisano2019,
+    Franceschini2009,
+}
+
+public sealed record ConsistencyOptions
+{
+    public ConsistencyMethod Method { get; init; }
+
+    /// <summary>The risk of failing a sound fix.</summary>
+    public double Alpha
+    {
+        get;
+        init => field = value is > 0 and < 1 ? value : throw new LvmException("Alpha is a probability: it must lie between 0 and 1, such as 0.05.");
+    } = 0.05;
+
+    /// <summary>For Franceschini2009, in millimetres. By default the readings' own.</summary>
+    public double? DistanceSigma { get; init; }
+
+    /// <summary>For Franceschini2009, in millimetres. By default propagated from the distances.</summary>
+    public double? LengthSigma { get; init; }
+
+    /// <summary>For Franceschini2009, in millimetres. By default the network's.</summary>
+    public double? TwoWaySigma { get; init; }
+}
+
+/// <summary>Tests whether the readings of a fix agree, and names the sensors that do not.</summary>
+public static class ConsistencyTester
+{
+    private static readonly ConsistencyOptions Defaults = new();
+
+    public static Verdict Test(Fix fix, ConsistencyOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(fix);
+        options ??= Defaults;
+        Verdict verdict = (fix.Solver, options.Method) switch
+        {
+            (_, ConsistencyMethod.Franceschini2009) => Franceschini2009.Test(fix, options),
+            (null, _) => AsItStands(fix, options.Alpha),
+            ({ } solver, ConsistencyMethod.Maisano2019) => Maisano2019.Test(fix, solver, options.Alpha),
+            ({ } solver, _) => SubsetMethod.Test(fix, solver, options.Alpha, cancellation),
+        };
+        verdict.Options = options;
+        if (verdict.Outcome != Outcome.Consistent)
+        {
+            verdict.Hint = ConventionHints.Find(fix, verdict);
+        }
+
+        return verdict;
+    }
+
+    /// <summary>The outcome for readings that agree: accepted, unless they fit two positions or none.</summary>
+    internal static Outcome Accept(Fix fix) => fix.Status switch
+    {
+        FixStatus.Solved => fix.LeftOut is null ? Outcome.Consistent : Outcome.Recovered,
+        _ => Outcome.Untestable,
+    };
+
+    internal static Verdict NothingToTest(Fix fix) =>
+        new(fix, Outcome.Untestable, fix.Solution.HasPosition ? $"No reading is redundant, so nothing checks the position. {fix.Reason}".TrimEnd() : fix.Reason);
+
+    /// <summary>A tracked or adjusted fix rests on more than its own readings, so it is tested and not solved again.</summary>
+    private static Verdict AsItStands(Fix fix, double alpha)
+    {
+        if (fix.DegreesOfFreedom < 1 || !fix.Solution.HasPosition)
+        {
+            return fix.LeftOut is null ? NothingToTest(fix) : new(fix, Outcome.Rejected, fix.Reason);
+        }
+
+        var energy = new Check(TestKind.Energy, fix.Statistic, Quantiles.ChiSquare(fix.DegreesOfFreedom, alpha));
+        return new(fix, energy.Passed ? Accept(fix) : Outcome.Rejected, energy.Passed ? fix.Reason : $"{Check.Failures([energy])} {fix.Reason}".TrimEnd())
+        {
+            Statistic = fix.Statistic,
+            DegreesOfFreedom = fix.DegreesOfFreedom,
+            Limit = energy.Limit,
+            Checks = new([energy]),
+        };
+    }
+}

@@ -1,0 +1,98 @@
+using LvmTools.Sensors;
+
+namespace LvmTools.Diagnostics;
+
+public enum NoiseQuantity
+{
+    Distance,
+    Azimuth,
+    Elevation,
+    Sweep,
+
+    /// <summary>A return distance less its distance.</summary>
+    TwoWay,
+
+    /// <summary>The distance between a probe's two targets, each located alone, less its known length.</summary>
+    ProbeLength,
+}
+
+public enum NormalityTest
+{
+    AndersonDarling,
+    ChiSquare,
+}
+
+/// <summary>The noise of one quantity of one system, in millimetres or degrees.</summary>
+public sealed class NoiseEstimate
+{
+    internal NoiseEstimate(string system, NoiseQuantity quantity) => (System, Quantity) = (system, quantity);
+
+    public string System { get; }
+    public NoiseQuantity Quantity { get; }
+    public string Unit => Quantity is NoiseQuantity.Azimuth or NoiseQuantity.Elevation or NoiseQuantity.Sweep ? "deg" : "mm";
+    public int Count { get; internal init; }
+
+    /// <summary>The common bias of these readings; NaN where the fit absorbs it whole.</summary>
+    public double Mean { get; internal init; } = double.NaN;
+
+    /// <summary>The standard uncertainty of <see cref="Mean"/>.</summary>
+    public double MeanUncertainty { get; internal init; } = double.NaN;
+
+    /// <summary>The sigma of one reading, about zero; NaN where these readings have too little redundancy to show it.</summary>
+    public double Sigma { get; internal init; }
+
+    /// <summary>The standard uncertainty of <see cref="Sigma"/>.</summary>
+    public double SigmaUncertainty => Sigma / Math.Sqrt(2 * Redundancy);
+
+    /// <summary>The root mean square of the sigmas that were assumed.</summary>
+    public double StatedSigma { get; internal init; }
+
+    /// <summary>The degrees of freedom behind the estimate.</summary>
+    public double Redundancy { get; internal init; }
+
+    /// <summary>Whether the normality test passed; null where the sample is too small.</summary>
+    public bool? IsNormal { get; internal init; }
+    public double NormalityStatistic { get; internal init; } = double.NaN;
+    public double PValue { get; internal init; } = double.NaN;
+
+    /// <summary>Whether all readings were given the same sigma, so that the estimate can simply replace it.</summary>
+    internal bool IsUniform { get; init; }
+
+    /// <summary>A copy of the network whose sigmas are the estimated ones. Sigmas that differ within a system keep their ratios.</summary>
+    public static Network Apply(Network network, IEnumerable<NoiseEstimate> estimates)
+    {
+        ArgumentNullException.ThrowIfNull(network);
+        NoiseEstimate[] known = [.. estimates.Where(estimate => estimate.Sigma > 0 && estimate.Quantity != NoiseQuantity.ProbeLength)];
+        if (Array.Find(known, estimate => network.Sensors.All(sensor => sensor.System != estimate.System)) is { } stray)
+        {
+            throw new LvmException($"The network has no system {Words.Quote(stray.System)}; these noise figures belong to another network.");
+        }
+
+        return new(network.Stations.Select(s => known.Where(e => e.System == s.Sensor.System).Aggregate(s.Sensor, (sensor, e) => e.Apply(sensor, s))), network.Covariance);
+    }
+
+    public override string ToString() => Invariant($"{System} {Quantity} {Sigma:G3} {Unit}");
+
+    internal static NoiseQuantity Of(Quantity quantity) => quantity switch
+    {
+        Sensors.Quantity.Distance => NoiseQuantity.Distance,
+        Sensors.Quantity.Azimuth => NoiseQuantity.Azimuth,
+        Sensors.Quantity.Elevation => NoiseQuantity.Elevation,
+        _ => NoiseQuantity.Sweep,
+    };
+
+    private Sensor Apply(Sensor sensor, Station station)
+    {
+        double factor = Sigma / StatedSigma;
+        double? New(double? old) => IsUniform ? Sigma : old * factor;
+        NoiseQuantity read = Quantity == NoiseQuantity.TwoWay ? NoiseQuantity.Distance : Quantity;
+        return !station.Model.Quantities.Any(quantity => Of(quantity) == read) ? sensor : Quantity switch
+        {
+            NoiseQuantity.Distance => sensor with { SigmaDistance = New(sensor.SigmaDistance), SigmaDistancePpm = IsUniform ? null : sensor.SigmaDistancePpm * factor },
+            NoiseQuantity.Azimuth => sensor with { SigmaAzimuth = New(sensor.SigmaAzimuth) },
+            NoiseQuantity.Elevation => sensor with { SigmaElevation = New(sensor.SigmaElevation) },
+            NoiseQuantity.Sweep => sensor with { SigmaSweep = New(sensor.SigmaSweep ?? station.Model.DefaultSigma) },
+            _ => sensor with { SigmaTwoWay = Sigma },
+        };
+    }
+}

@@ -1,0 +1,69 @@
+using LvmTools.Localization;
+using LvmTools.Sensors;
+using LvmTools.Statistics;
+
+namespace LvmTools.Diagnostics;
+
+public enum Outcome
+{
+    /// <summary>All readings agree.</summary>
+    Consistent,
+
+    /// <summary>The readings agree once the excluded sensors are left out.</summary>
+    Recovered,
+
+    /// <summary>The readings disagree, and no exclusion mends that beyond doubt.</summary>
+    Rejected,
+
+    /// <summary>Nothing confirms the position: it has no redundancy, is one of two, or does not exist.</summary>
+    Untestable,
+}
+
+/// <summary>What the consistency tests made of a fix. Position, statistic and limit are those after exclusion.</summary>
+public sealed class Verdict : IPoint
+{
+    internal Verdict(Fix fix, Outcome outcome, string reason) => (Fix, Outcome, Reason) = (fix, outcome, reason);
+
+    public string Point => Fix.Point;
+    public double? Time => Fix.Time;
+    public Outcome Outcome { get; }
+
+    /// <summary>Whether the position can be used: <see cref="Outcome.Consistent"/> or <see cref="Outcome.Recovered"/>.</summary>
+    public bool IsConsistent => Outcome is Outcome.Consistent or Outcome.Recovered;
+
+    /// <summary>The sensors found to be wrong.</summary>
+    public FlatList<string> Excluded { get => field ?? Fix.Excluded; internal init; }
+
+    /// <summary>Sensors that may be the wrong ones, where several explanations are equally good.</summary>
+    public FlatList<string> Suspects { get; internal init; } = FlatList<string>.None;
+
+    public double X => Fix.X;
+    public double Y => Fix.Y;
+    public double Z => Fix.Z;
+    public double SigmaX => Fix.SigmaX;
+    public double SigmaY => Fix.SigmaY;
+    public double SigmaZ => Fix.SigmaZ;
+    public double? Omega => Fix.Omega;
+    public double? Phi => Fix.Phi;
+    public double? Kappa => Fix.Kappa;
+    public double Statistic { get; internal init; } = double.NaN;
+    public int DegreesOfFreedom { get; internal init; }
+    public double Limit { get; internal init; } = double.NaN;
+    public string Reason { get => Hint == "" ? field : $"{field} {Hint}"; }
+
+    /// <summary>A wrong unit or convention that would explain the residuals; usually empty.</summary>
+    public string Hint { get; internal set; } = "";
+
+    /// <summary>Each test as run on all readings, before any exclusion.</summary>
+    public FlatList<Check> Checks { get; internal init; } = FlatList<Check>.None;
+
+    public CovarianceMatrix Covariance => Fix.Covariance;
+    public FlatList<Residual> Residuals => Fix.Residuals;
+
+    /// <summary>The fix after exclusion.</summary>
+    public Fix Fix { get; }
+
+    internal ConsistencyOptions? Options { get; set; }
+
+    public override string ToString() => $"{Point} {Outcome}";
+}

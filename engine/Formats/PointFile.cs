@@ -1,0 +1,70 @@
+using LvmTools.Diagnostics;
+using LvmTools.Formats.Tables;
+using LvmTools.Formats.Text;
+using LvmTools.Geometry;
+using LvmTools.Localization;
+using LvmTools.Sensors;
+using static LvmTools.Formats.Tables.Fields;
+
+namespace LvmTools.Formats;
+
+/// <summary>Reads and writes lists of points.</summary>
+public static class PointFile
+{
+    private static readonly Field Tolerance = new("tolerance_mm", Dimension.Length), Status = new("status");
+    private static readonly (Field Field, int Row, int Column)[] Correlations =
+        [(new("correlation_xy", Dimension.Number), 0, 1), (new("correlation_xz", Dimension.Number), 0, 2), (new("correlation_yz", Dimension.Number), 1, 2)];
+
+    private static readonly Schema Schema = new("a point list", [X, Y, Z], [Point, Time, SigmaX, SigmaY, SigmaZ, Tolerance, Status, .. Correlations.Select(c => c.Field)])
+    {
+        Headerless = [[Point, X, Y, Z], [X, Y, Z]],
+    };
+
+    /// <summary>Points without a name are numbered.</summary>
+    public static IEnumerable<NamedPoint> Read(string path, ReadOptions? options = null) => Read(TableInput.FromFile(path), options ?? new());
+
+    /// <summary>Fixes and verdicts keep their status in a column of its own.</summary>
+    public static void Write(string path, IEnumerable<IPoint> points, bool replace = false)
+    {
+        Cell<IPoint>[] cells =
+        [
+            new(Point, p => p.Point), new(X, p => p.X), new(Y, p => p.Y), new(Z, p => p.Z),
+            new(Time, p => p switch { NamedPoint named => named.Time, Fix fix => fix.Time, Verdict verdict => verdict.Time, _ => null }),
+            .. new[] { SigmaX, SigmaY, SigmaZ }.Select((field, i) => new Cell<IPoint>(field, p => p.Covariance?.ToSym3().Sigmas[i])),
+            .. Correlations.Select(c => new Cell<IPoint>(
+                c.Field, p => p.Covariance is { } k && k[c.Row, c.Column] != 0 ? k[c.Row, c.Column] / Math.Sqrt(k[c.Row, c.Row] * k[c.Column, c.Column]) : null)),
+            new(Tolerance, p => (p as NamedPoint)?.Tolerance),
+            new(Status, p => p switch { NamedPoint named => named.Status, Fix fix => fix.Status, Verdict verdict => verdict.Outcome, _ => null }),
+        ];
+        OutputFile.Write(path, replace, file => TableWriter.Write(file, [.. points], cells, always: 4));
+    }
+
+    internal static IEnumerable<NamedPoint> Read(TableInput input, ReadOptions options)
+    {
+        int count = 0;
+        return Table.Read(input, Schema, options, row => Convert(row, ++count));
+    }
+
+    private static NamedPoint Convert(Row row, int number)
+    {
+        Sym3? covariance = null;
+        if (row.Vector(SigmaX, SigmaY, SigmaZ) is not null)
+        {
+            Vec3 s = new(row.NotNegative(SigmaX)!.Value, row.NotNegative(SigmaY)!.Value, row.NotNegative(SigmaZ)!.Value);
+            double[] r = [.. Correlations.Select(c => row.Optional(c.Field) ?? 0)];
+            covariance = new Sym3(1, r[0], r[1], 1, r[2], 1).Eigen().Values.X > -1e-9
+                ? new Sym3(s.X * s.X, r[0] * s.X * s.Y, r[1] * s.X * s.Z, s.Y * s.Y, r[2] * s.Y * s.Z, s.Z * s.Z)
+                : throw row.Bad(Correlations[0].Field, "These three correlations contradict each other.");
+        }
+
+        // A point that could not be solved was saved with its status and without coordinates.
+        string status = row.OptionalName(Status) ?? "";
+        Vec3 position = row.Vector(X, Y, Z) ?? (status == "" ? throw row.Bad(X, "The coordinates are missing.") : Vec3.Unknown);
+        return new(row.Has(Point) ? row.Name(Point) : Invariant($"{number}"), position, covariance)
+        {
+            Time = row.Optional(Time),
+            Tolerance = row.Positive(Tolerance),
+            Status = status,
+        };
+    }
+}

@@ -1,0 +1,41 @@
+namespace LvmTools.Formats;
+
+public enum LengthUnit
+{
+    Mm,
+    Cm,
+    M,
+    Um,
+    In,
+    Ft,
+}
+
+public enum AngleUnit
+{
+    Deg,
+    Rad,
+    Gon,
+    Arcsec,
+}
+
+public enum DecimalSeparator
+{
+    Point,
+    Comma,
+}
+
+/// <summary>Answers to what a file leaves open.</summary>
+public sealed record ReadOptions
+{
+    /// <summary>For length columns whose header names no unit.</summary>
+    public LengthUnit? LengthUnit { get; init; }
+
+    /// <summary>For angle columns whose header names no unit.</summary>
+    public AngleUnit? AngleUnit { get; init; }
+
+    /// <summary>Decides numbers such as 1,234.</summary>
+    public DecimalSeparator? DecimalSeparator { get; init; }
+
+    /// <summary>Hears of bad rows, which are then skipped. Without one, the first bad row throws.</summary>
+    public IListener Listener { get; init; } = StrictListener.Instance;
+}

@@ -1,0 +1,79 @@
+using System.Globalization;
+using System.Text.Json;
+using CsvHelper;
+using CsvHelper.Configuration;
+using LvmTools.Formats.Text;
+
+namespace LvmTools.Formats.Tables;
+
+/// <summary>A column to write: its field, and an item's text or number for it.</summary>
+internal sealed record Cell<T>(Field Field, Func<T, object?> Value)
+{
+    public string Text(T item) => Value(item) switch
+    {
+        null => "",
+        double number => Field.Format(number),
+        var other => Convert.ToString(other, CultureInfo.InvariantCulture)!,
+    };
+}
+
+internal static class TableWriter
+{
+    /// <summary>Writes CSV. Columns after the first <paramref name="always"/> are left out if they are empty throughout.</summary>
+    public static void Write<T>(OutputFile file, IReadOnlyCollection<T> items, IEnumerable<Cell<T>> cells, int always)
+    {
+        Cell<T>[] columns = [.. cells.Where((cell, i) => i < always || items.Any(item => cell.Text(item) != ""))];
+
+        // Excel reads UTF-8 only after a byte-order mark, which plain ASCII files are better without.
+        if (items.Any(item => Array.Exists(columns, cell => cell.Field.Dimension == Dimension.Text && !System.Text.Ascii.IsValid(cell.Text(item)))))
+        {
+            file.Text.Write('\uFEFF');
+        }
+
+        var configuration = new CsvConfiguration(CultureInfo.InvariantCulture)
+        {
+            NewLine = "\n",
+            ShouldQuote = cell => cell.Field.AsSpan().ContainsAny(",;\"\t\r\n"),
+        };
+        using var writer = new CsvWriter(file.Text, configuration, leaveOpen: true);
+        Array.ForEach(columns, cell => writer.WriteField(cell.Field.Header));
+        writer.NextRecord();
+        foreach (T item in items)
+        {
+            Array.ForEach(columns, cell => writer.WriteField(cell.Field.Dimension == Dimension.Text ? SpreadsheetText.Guard(cell.Text(item)) : cell.Text(item)));
+            writer.NextRecord();
+        }
+    }
+
+    /// <summary>Writes the same rows as a JSON array of objects, keyed by the headers.</summary>
+    public static void Write<T>(Utf8JsonWriter writer, string name, IEnumerable<T> items, IEnumerable<Cell<T>> cells)
+    {
+        writer.WriteStartArray(name);
+        foreach (T item in items)
+        {
+            writer.WriteStartObject();
+            foreach (Cell<T> cell in cells.Where(cell => cell.Text(item) != ""))
+            {
+                writer.WritePropertyName(cell.Field.Header);
+                if (cell.Field.Dimension == Dimension.Text)
+                {
+                    writer.WriteStringValue(cell.Text(item));
+                }
+                else
+                {
+                    writer.WriteRawValue(cell.Text(item));
+                }
+            }
+
+            writer.WriteEndObject();
+        }
+
+        writer.WriteEndArray();
+    }
+
+    /// <summary>Such an array as a table again. Messages count its objects as they count the lines of a file with a header.</summary>
+    public static TableInput FromJson(string name, JsonElement array) => TableInput.FromRows(name,
+        [.. array.EnumerateArray().Select(row => row.EnumerateObject().Select(cell => KeyValuePair.Create(cell.Name, Plain(cell.Value))).ToArray())]);
+
+    private static object? Plain(JsonElement value) => value.ValueKind == JsonValueKind.String ? SpreadsheetText.Guard(value.GetString()!) : value.ToString();
+}

@@ -1,0 +1,48 @@
+namespace LvmTools;
+
+/// <summary>How long work talks to its caller. Always called on the caller's thread.</summary>
+public interface IListener
+{
+    CancellationToken Cancellation { get; }
+
+    /// <summary>One row or reading is bad; the work goes on without it unless this throws.</summary>
+    void OnError(LvmException problem);
+
+    void OnWarning(string message);
+
+    void OnProgress(string status, double fraction);
+}
+
+/// <summary>Keeps what it hears to itself, for a trial pass whose problems the real pass will report.</summary>
+internal sealed class QuietListener(CancellationToken cancellation = default) : IListener
+{
+    public CancellationToken Cancellation => cancellation;
+
+    public void OnError(LvmException problem)
+    {
+    }
+
+    public void OnWarning(string message)
+    {
+    }
+
+    public void OnProgress(string status, double fraction)
+    {
+    }
+}
+
+/// <summary>The listener used where the caller gives none: the first bad row throws.</summary>
+internal sealed class StrictListener : IListener
+{
+    public static readonly StrictListener Instance = new();
+
+    public CancellationToken Cancellation => default;
+
+    public void OnError(LvmException problem) => throw problem;
+
+    public void OnWarning(string message) => System.Diagnostics.Trace.TraceWarning(message);
+
+    public void OnProgress(string status, double fraction)
+    {
+    }
+}

@@ -1,0 +1,55 @@
+using LvmTools.Sensors;
+using LvmTools.Statistics;
+
+namespace LvmTools.Localization;
+
+/// <summary>How one reading agrees with a solution, in millimetres or degrees.</summary>
+public sealed class Residual
+{
+    /// <summary>Below this redundancy number nothing checks a reading.</summary>
+    internal const double LeastRedundancy = 1e-6;
+
+    /// <param name="normalized">(measured − expected)/σ.</param>
+    /// <param name="redundancy">The variance of <paramref name="normalized"/>; above 1 for a reading that took no part.</param>
+    internal Residual(string point, string sensor, string target, Quantity quantity, double sigma, double normalized, double redundancy, bool isExcluded = false)
+    {
+        (Point, Sensor, Target, Quantity, IsExcluded) = (point, sensor, target, quantity, isExcluded);
+        Sigma = sigma * quantity.UserScale();
+        Value = normalized * Sigma;
+        bool isChecked = redundancy > LeastRedundancy;
+        Standardized = isChecked ? normalized / Math.Sqrt(redundancy) : 0;
+        Redundancy = isExcluded ? 1 / redundancy : Math.Clamp(redundancy, 0, 1);
+        MinimalDetectableBias = isChecked ? Quantiles.DetectableShift * Sigma / Math.Sqrt(Redundancy) : double.PositiveInfinity;
+    }
+
+    internal Residual(string point, in Equation equation, double normalized, double redundancy, bool isExcluded = false)
+        : this(point, equation.Station.Name, equation.Reading.Target, equation.Quantity, equation.Sigma, normalized, redundancy, isExcluded)
+    {
+    }
+
+    public string Point { get; }
+    public string Sensor { get; }
+    public string Target { get; }
+    public Quantity Quantity { get; }
+    public string Unit => Quantity.Unit();
+
+    /// <summary>Measured less expected. A face II reading is first brought to face I.</summary>
+    public double Value { get; }
+
+    /// <summary>The reading's stated sigma.</summary>
+    public double Sigma { get; }
+
+    /// <summary>The residual over its own sigma (Baarda's w); 0 where the reading has no redundancy.</summary>
+    public double Standardized { get; }
+
+    /// <summary>The share of an error in this reading that shows in its residual, from 0 to 1.</summary>
+    public double Redundancy { get; }
+
+    /// <summary>The smallest error that a test at a risk of 0.1 % finds four times in five.</summary>
+    public double MinimalDetectableBias { get; }
+
+    /// <summary>Whether the solution was made without this reading. The residual then estimates its error.</summary>
+    public bool IsExcluded { get; }
+
+    public override string ToString() => Invariant($"{Sensor}{(Target == "" ? "" : "→" + Target)} {Quantity} {Value:G4} {Unit}");
+}

@@ -1,0 +1,39 @@
+using LvmTools.Geometry;
+
+namespace LvmTools.Localization;
+
+public enum FixStatus
+{
+    Solved,
+
+    /// <summary>Two separate positions fit about equally well.</summary>
+    Ambiguous,
+
+    /// <summary>The readings do not determine a position.</summary>
+    Underdetermined,
+    NotConverged,
+}
+
+/// <summary>What a solver found. The pose's origin is the reported point; it is kept even where the status disowns it.</summary>
+internal sealed record Solution(Pose Pose, double Statistic, int DegreesOfFreedom)
+{
+    public FixStatus Status { get; init; }
+    public string Reason { get; init; } = "";
+
+    /// <summary>Of the position.</summary>
+    public Sym3 Covariance { get; init; } = Sym3.Unknown;
+
+    /// <summary>For a body: of its shift and global turn, 6×6.</summary>
+    public Matrix? PoseCovariance { get; init; }
+
+    /// <summary>The global axis about which a body whose targets lie on a line is free to roll.</summary>
+    public Vec3? RollAxis { get; init; }
+
+    /// <summary>The runner-up among the minima, where it fits nearly as well.</summary>
+    public Solution? Alternative { get; init; }
+
+    public bool HasPosition => Status is FixStatus.Solved or FixStatus.Ambiguous;
+
+    public static Solution Underdetermined(string reason) =>
+        new(Pose.At(Vec3.Unknown), double.NaN, 0) { Status = FixStatus.Underdetermined, Reason = reason };
+}

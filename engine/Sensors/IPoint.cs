@@ -1,0 +1,60 @@
+using LvmTools.Geometry;
+using LvmTools.Statistics;
+
+namespace LvmTools.Sensors;
+
+/// <summary>A named position in millimetres: a listed point, a fix or a verdict.</summary>
+public interface IPoint
+{
+    string Point { get; }
+    double X { get; }
+    double Y { get; }
+    double Z { get; }
+
+    /// <summary>Of X, Y and Z in mm², or null where it is not known.</summary>
+    CovarianceMatrix? Covariance { get; }
+}
+
+/// <summary>A point from a list: a control point, a nominal, an earlier result.</summary>
+public sealed record NamedPoint(string Point, double X, double Y, double Z) : IPoint
+{
+    internal NamedPoint(string point, Vec3 position, Sym3? covariance = null)
+        : this(point, position.X, position.Y, position.Z)
+    {
+        Covariance = covariance is { } known ? new(known) : null;
+    }
+
+    public double? Time { get; init; }
+    public double? SigmaX => Covariance?.ToSym3().Sigmas.X;
+    public double? SigmaY => Covariance?.ToSym3().Sigmas.Y;
+    public double? SigmaZ => Covariance?.ToSym3().Sigmas.Z;
+    public CovarianceMatrix? Covariance { get; init; }
+
+    /// <summary>For a nominal point, how far from it the measured point may lie.</summary>
+    public double? Tolerance { get; init; }
+
+    /// <summary>For a saved fix or verdict, its status or outcome; otherwise empty.</summary>
+    public string Status { get; init; } = "";
+
+    public override string ToString() => Point;
+}
+
+internal static class Points
+{
+    public static Vec3 Position(this IPoint point) => new(point.X, point.Y, point.Z);
+
+    public static Dictionary<string, T> ByName<T>(this IEnumerable<T> points, string role)
+        where T : IPoint
+    {
+        var byName = new Dictionary<string, T>(StringComparer.Ordinal);
+        foreach (T point in points)
+        {
+            if (!byName.TryAdd(point.Point, point))
+            {
+                throw new LvmException($"Two {role} points are named {Words.Quote(point.Point)}. Rename or remove one of them.");
+            }
+        }
+
+        return byName;
+    }
+}

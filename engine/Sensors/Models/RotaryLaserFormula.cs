@@ -1,0 +1,52 @@
+using LvmTools.Geometry;
+
+namespace LvmTools.Sensors.Models;
+
+/// <summary>
+/// The two rotating laser planes of iGPS and wMPS (Hao et al. 2020, equations 5 to 9). At rotor angle θ a plane tilted by φ has
+/// the normal (−sin θ·cos φ, cos θ·cos φ, sin φ), so it strikes p at θ = atan2(y, x) + asin(z·tan φ / √(x² + y²)).
+/// </summary>
+internal readonly struct RotaryLaserFormula : ISensorFormula
+{
+    private readonly double _tan1, _tan2, _offset, _dz;
+
+    public RotaryLaserFormula(Sensor sensor)
+    {
+        if (sensor is not { Tilt1: > -90 and < 90, Tilt2: > -90 and < 90, Offset: not null } || sensor.Tilt1 == sensor.Tilt2)
+        {
+            throw new LvmException(
+                $"Rotary laser {Words.Quote(sensor.Name)} needs offset_deg and two different tilts, tilt1_deg and tilt2_deg, between -90 and 90.");
+        }
+
+        (_tan1, _tan2) = (Math.Tan(sensor.Tilt1.Value * Angle.Degree), Math.Tan(sensor.Tilt2.Value * Angle.Degree));
+        (_offset, _dz) = (sensor.Offset.Value * Angle.Degree, sensor.Dz ?? 0);
+    }
+
+    public T Predict<T>(Quantity quantity, in Vec3<T> p, out Vec3<T> gradient)
+        where T : struct, ILane<T>
+    {
+        (double tan, double offset, double dz) = Parameters(quantity);
+        T flatSquared = p.X * p.X + p.Y * p.Y + PolarFormula.Tiny, rise = (p.Z - dz) * tan;
+
+        // A plane never strikes the cone about the axis. The floor lets a solver that strays there find its way out.
+        T run = T.Sqrt(T.Max(flatSquared - rise * rise, 1e-4 * flatSquared));
+        T inverse = 1 / flatSquared, perRun = 1 / run, lean = rise * perRun;
+        gradient = new(-(p.Y + p.X * lean) * inverse, (p.X - p.Y * lean) * inverse, tan * perRun);
+
+        // The sum of the two angles, as the argument of (x + iy)·(run + i·rise).
+        return T.Atan2(p.Y * run + p.X * rise, p.X * run - p.Y * rise) - offset;
+    }
+
+    public Vec3<T> Plane<T>(Quantity quantity, T value, T partner, out T offset)
+        where T : struct, ILane<T>
+    {
+        (double tan, double lead, double dz) = Parameters(quantity);
+        double cosTilt = 1 / Math.Sqrt(1 + tan * tan);
+        (T sin, T cos) = T.SinCos(value + lead);
+        offset = dz * tan * cosTilt;
+        return new(-sin * cosTilt, cos * cosTilt, tan * cosTilt);
+    }
+
+    private (double Tan, double Offset, double Dz) Parameters(Quantity quantity) =>
+        quantity == Quantity.Sweep1 ? (_tan1, 0, 0) : (_tan2, _offset, _dz);
+}

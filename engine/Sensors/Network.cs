@@ -1,0 +1,60 @@
+using LvmTools.Statistics;
+
+namespace LvmTools.Sensors;
+
+/// <summary>The sensors in use, posed in one frame.</summary>
+public sealed class Network
+{
+    private readonly Dictionary<string, Station> _byName = new(StringComparer.Ordinal);
+
+    public Network(IEnumerable<Sensor> sensors)
+        : this(sensors, null)
+    {
+    }
+
+    internal Network(IEnumerable<Sensor> sensors, CovarianceMatrix? covariance)
+    {
+        Sensors = sensors.ToFlatList();
+        if (Sensors.Count > Limits.Sensors)
+        {
+            throw Limits.Exceeded("The number of sensors", Limits.Sensors);
+        }
+
+        Stations = [.. Sensors.Select((sensor, index) => new Station(sensor, index))];
+        foreach (Station station in Stations)
+        {
+            if (!_byName.TryAdd(station.Name, station))
+            {
+                throw new LvmException($"Two sensors are named {Words.Quote(station.Name)}. Rename one of them.");
+            }
+        }
+
+        Covariance = covariance;
+    }
+
+    public FlatList<Sensor> Sensors { get; }
+
+    /// <summary>
+    /// The covariance of the poses from a calibration, or null. Each sensor has six rows: its shift in millimetres, then its
+    /// turn about the global x, y and z axes in radians.
+    /// </summary>
+    public CovarianceMatrix? Covariance { get; }
+
+    internal Station[] Stations { get; }
+
+    public override string ToString() => Words.Count(Sensors.Count, "sensor");
+
+    internal Station? Find(string name) => _byName.GetValueOrDefault(name);
+
+    internal Station Get(string name, Place place = default) => Find(name) ?? throw new LvmException(
+        Problem.UnknownSensor, $"The network has no sensor {Words.Quote(name)}; it has {Words.List(_byName.Keys)}.", place);
+
+    /// <summary>Throws unless every sensor's pose is known.</summary>
+    internal void RequirePoses()
+    {
+        if (Stations.Where(station => !station.IsPosed).Select(station => station.Name).ToArray() is [_, ..] unknown)
+        {
+            throw new LvmException($"The pose of {Words.List(unknown)} is not known. Fill it in, or find it with Invoke-LvmCalibration.");
+        }
+    }
+}

@@ -1,0 +1,26 @@
+namespace LvmTools.Sensors;
+
+/// <summary>All readings of one point or body at one moment.</summary>
+public sealed class Observation
+{
+    public Observation(string point, double? time, IEnumerable<Reading> readings)
+    {
+        ArgumentNullException.ThrowIfNull(point);
+        (Point, Time, Items) = (point, time, [.. readings]);
+        if (Items.Length > Limits.ReadingsPerObservation)
+        {
+            throw Limits.Exceeded($"The number of readings of point {Words.Quote(point)}", Limits.ReadingsPerObservation, Items[^1].Source.At(null));
+        }
+    }
+
+    public string Point { get; }
+
+    /// <summary>Seconds, or null for a point measured at no particular time.</summary>
+    public double? Time { get; }
+
+    public FlatList<Reading> Readings => field ??= new(Items);
+
+    internal Reading[] Items { get; }
+
+    public override string ToString() => Time is null ? Point : Invariant($"{Point} at {Time} s");
+}

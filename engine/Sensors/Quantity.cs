@@ -1,0 +1,40 @@
+namespace LvmTools.Sensors;
+
+/// <summary>What a reading measures.</summary>
+public enum Quantity
+{
+    /// <summary>Millimetres.</summary>
+    Distance,
+
+    /// <summary>The same path measured the other way, in millimetres. It checks the distance and does not move the fix.</summary>
+    ReturnDistance,
+
+    /// <summary>Degrees counter-clockwise from the sensor's +x axis.</summary>
+    Azimuth,
+
+    /// <summary>Degrees up from the sensor's xy plane. Beyond ±90° it is a face II reading.</summary>
+    Elevation,
+
+    /// <summary>The rotor angle in degrees at which the first laser plane strikes the target.</summary>
+    Sweep1,
+    Sweep2,
+
+    /// <summary>Seconds from the reference pulse until the first laser plane strikes the target.</summary>
+    Sweep1Time,
+    Sweep2Time,
+}
+
+internal static class Quantities
+{
+    public static bool IsLength(this Quantity quantity) => quantity <= Quantity.ReturnDistance;
+
+    public static string Unit(this Quantity quantity) => quantity.IsLength() ? "mm" : quantity >= Quantity.Sweep1Time ? "s" : "deg";
+
+    /// <summary>Users' units (mm, degrees) per internal unit (mm, radians).</summary>
+    public static double UserScale(this Quantity quantity) => quantity.IsLength() ? 1 : 180 / Math.PI;
+
+    public static string Word(this Quantity quantity) => quantity.ToString().ToLowerInvariant();
+
+    /// <summary>Whether this is the first of the two angles that together give a direction.</summary>
+    public static bool IsFirstAngle(this Quantity quantity) => quantity is Quantity.Azimuth or Quantity.Sweep1;
+}

@@ -1,0 +1,36 @@
+namespace LvmTools.Sensors;
+
+/// <summary>One number from one sensor about one target, in millimetres, degrees or seconds.</summary>
+public sealed record Reading(string Sensor, Quantity Quantity, double Value)
+{
+    /// <summary>The body's target that was seen; empty for a single point.</summary>
+    public string Target { get; init; } = "";
+
+    /// <summary>Replaces the sensor's sigma for this reading, in millimetres or degrees.</summary>
+    public double? Sigma { get; init; }
+
+    /// <summary>Replaces the part of the sensor's distance sigma that grows with the distance.</summary>
+    public double? SigmaPpm { get; init; }
+
+    /// <summary>Reflector height less instrument height, in millimetres along the sensor's z axis.</summary>
+    public double Height { get; init; }
+
+    /// <summary>
+    /// Degrees by which a moving target's sweep angle changed between the hit and the observation's time. Solvers add it to the value.
+    /// </summary>
+    public double Motion { get; init; }
+
+    internal Source Source { get; init; }
+
+    public override string ToString() => Invariant($"{Sensor}{(Target == "" ? "" : "→" + Target)} {Quantity} {Value}");
+}
+
+/// <summary>The line that a reading came from. It takes no part in the reading's equality.</summary>
+internal readonly record struct Source(string? File, int Line)
+{
+    public Place At(string? column) => new(File, Line, column);
+
+    public bool Equals(Source other) => true;
+
+    public override int GetHashCode() => 0;
+}

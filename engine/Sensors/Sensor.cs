@@ -1,0 +1,70 @@
+using LvmTools.Geometry;
+
+namespace LvmTools.Sensors;
+
+public enum SensorKind
+{
+    Distance,
+    Angular,
+    Polar,
+    RotaryLaser,
+    LighthouseV1,
+    LighthouseV2,
+}
+
+/// <summary>A fixed instrument. Lengths are millimetres and angles degrees; a pose that is not known is NaN.</summary>
+public sealed record Sensor(string Name, SensorKind Kind)
+{
+    /// <summary>Sensors of one system share noise figures. By default the kind's name.</summary>
+    public string System { get => field ?? Kind.ToString(); init; }
+
+    public double X { get; init; } = double.NaN;
+    public double Y { get; init; } = double.NaN;
+    public double Z { get; init; } = double.NaN;
+    public double Omega { get; init; }
+    public double Phi { get; init; }
+    public double Kappa { get; init; }
+
+    /// <summary>The sigma of a distance d is <c>SigmaDistance + SigmaDistancePpm·d/10⁶</c>.</summary>
+    public double? SigmaDistance { get; init; }
+    public double? SigmaDistancePpm { get; init; }
+    public double? SigmaAzimuth { get; init; }
+    public double? SigmaElevation { get; init; }
+    public double? SigmaSweep { get; init; }
+
+    /// <summary>The sigma of the difference between a distance and its return distance.</summary>
+    public double? SigmaTwoWay { get; init; }
+
+    /// <summary>A rotary laser's first plane leans by this much from the rotor's axis.</summary>
+    public double? Tilt1 { get; init; }
+    public double? Tilt2 { get; init; }
+
+    /// <summary>The rotor angle from a rotary laser's first plane to its second.</summary>
+    public double? Offset { get; init; }
+
+    /// <summary>The height at which a rotary laser's second plane cuts the axis.</summary>
+    public double? Dz { get; init; }
+    public double? RotationHz { get; init; }
+
+    /// <summary>The limits within which the sensor sees a target. Simulation and planning heed them; real readings always count.</summary>
+    public double? MinRange { get; init; }
+    public double? MaxRange { get; init; }
+
+    /// <summary>The full width of the view in azimuth, centred on the sensor's +x axis.</summary>
+    public double? FieldOfViewAzimuth { get; init; }
+
+    /// <summary>The full height of the view in elevation, centred on the sensor's xy plane.</summary>
+    public double? FieldOfViewElevation { get; init; }
+
+    internal Vec3 Position => new(X, Y, Z);
+
+    internal Pose Pose => new(Position, Rotations.FromAngles(Omega * Angle.Degree, Phi * Angle.Degree, Kappa * Angle.Degree));
+
+    public override string ToString() => Name;
+
+    internal Sensor At(in Pose pose)
+    {
+        Vec3 angles = Rotations.ToAngles(pose.Rotation) / Angle.Degree;
+        return this with { X = pose.Origin.X, Y = pose.Origin.Y, Z = pose.Origin.Z, Omega = angles.X, Phi = angles.Y, Kappa = angles.Z };
+    }
+}

@@ -1,0 +1,59 @@
+using LvmTools.Geometry;
+using LvmTools.Sensors.Models;
+
+namespace LvmTools.Sensors;
+
+/// <summary>A sensor made ready for computing: its model, and its pose as a matrix.</summary>
+internal sealed class Station
+{
+    public readonly Pose Pose;
+
+    /// <summary>A beacon's readings do not depend on how it is turned, but its field of view does.</summary>
+    private readonly Pose _view;
+
+    public Station(Sensor sensor, int index)
+    {
+        (Sensor, Index, Model) = (sensor, index, SensorModel.For(sensor));
+        Pose = Model.HasOrientation ? sensor.Pose : Pose.At(sensor.Position);
+        _view = sensor.Pose;
+        IsPosed = Pose.Origin.IsFinite && double.IsFinite(Pose.Rotation.Determinant);
+    }
+
+    public Sensor Sensor { get; }
+    public string Name => Sensor.Name;
+    public int Index { get; }
+    public SensorModel Model { get; }
+    public bool IsPosed { get; }
+
+    /// <summary>Whether a position lies within the sensor's range and field of view.</summary>
+    public bool Sees(Vec3 position)
+    {
+        double range = position.DistanceTo(Pose.Origin), width = Sensor.FieldOfViewAzimuth ?? Model.View.Azimuth, height = Sensor.FieldOfViewElevation ?? Model.View.Elevation;
+        if (range < (Sensor.MinRange ?? 1e-6) || range > Sensor.MaxRange)
+        {
+            return false;
+        }
+
+        Vec3 local = _view.ToLocal(position);
+        return !(width < 360 && Math.Abs(Math.Atan2(local.Y, local.X)) > width / 2 * Angle.Degree)
+            && !(height < 180 && Math.Abs(local.Z) > range * Math.Sin(height / 2 * Angle.Degree));
+    }
+
+    /// <summary>A reading's sigma in millimetres or degrees, or null where neither it nor the sensor states one.</summary>
+    public double? Sigma(Quantity quantity, double value, double? ownSigma = null, double? ownPpm = null)
+    {
+        if (quantity == Quantity.Distance)
+        {
+            double? constant = ownSigma ?? Sensor.SigmaDistance, ppm = ownPpm ?? Sensor.SigmaDistancePpm;
+            return constant is null && ppm is null ? null : (constant ?? 0) + (ppm ?? 0) * 1e-6 * value;
+        }
+
+        return ownSigma ?? quantity switch
+        {
+            Quantity.ReturnDistance => Sensor.SigmaTwoWay,
+            Quantity.Azimuth => Sensor.SigmaAzimuth,
+            Quantity.Elevation => Sensor.SigmaElevation,
+            _ => Sensor.SigmaSweep ?? Model.DefaultSigma,
+        };
+    }
+}

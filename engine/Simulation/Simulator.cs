@@ -1,0 +1,93 @@
+using LvmTools.Geometry;
+using LvmTools.Sensors;
+using LvmTools.Statistics;
+
+namespace LvmTools.Simulation;
+
+/// <summary>An error added to a sensor's readings, in millimetres or degrees: to one quantity, or else to all that it reads.</summary>
+public sealed record Fault(string Sensor, double Bias, Quantity? Quantity = null);
+
+public sealed record SimulationOptions
+{
+    public int Seed { get; init; } = 1;
+    public Body? Body { get; init; }
+
+    /// <summary>A factor on every sigma; 0 gives exact readings.</summary>
+    public double NoiseScale { get; init; } = 1;
+    public IReadOnlyList<Fault> Faults { get; init; } = [];
+
+    /// <summary>The probability that each fault strikes each observation.</summary>
+    public double FaultRate { get; init; } = 1;
+}
+
+/// <summary>Makes the observations that a network would give. The same seed and calls give the same readings.</summary>
+public sealed class Simulator
+{
+    private readonly Network _network;
+    private readonly SimulationOptions _options;
+    private readonly SeededRandom _random;
+
+    public Simulator(Network network, SimulationOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(network);
+        (_network, _options) = (network, options ?? new());
+        _random = new(_options.Seed);
+        network.RequirePoses();
+        foreach (Fault fault in _options.Faults)
+        {
+            if (network.Get(fault.Sensor).Model is var model && fault.Quantity is { } quantity && !model.Measures(quantity))
+            {
+                throw new LvmException($"Sensor {Words.Quote(fault.Sensor)} reads no {quantity.Word()}, so that cannot be faulty.");
+            }
+        }
+    }
+
+    /// <summary>Observes a point, or the body with its tip (else its origin) there.</summary>
+    /// <param name="orientation">The body's ω, φ and κ in degrees.</param>
+    public Observation Observe(string point, Vec3 position, double? time = null, Vec3 orientation = default)
+    {
+        Vec3 radians = Angle.Degree * orientation;
+        return Observe(point, new Pose(position, Rotations.FromAngles(radians.X, radians.Y, radians.Z)), time);
+    }
+
+    internal Observation Observe(string point, Pose pose, double? time = null)
+    {
+        Fault[] faults = [.. _options.Faults.Where(_ => _random.Uniform() < _options.FaultRate)];
+        List<Reading> readings = [];
+        foreach (Target target in _options.Body?.Targets ?? new([new("", 0, 0, 0)]))
+        {
+            Vec3 position = pose.ToGlobal(target.Position - (_options.Body?.Tip ?? default));
+            foreach (Station station in _network.Stations.Where(station => station.Sees(position)))
+            {
+                if (target.Normal is not { } normal || (pose.Rotation * normal).Dot(station.Pose.Origin - position) > 0)
+                {
+                    readings.AddRange(Read(station, position, faults).Select(reading => reading with { Target = target.Name }));
+                }
+            }
+        }
+
+        return new(point, time, readings);
+    }
+
+    private IEnumerable<Reading> Read(Station station, Vec3 position, Fault[] faults)
+    {
+        foreach (Quantity quantity in station.Model.Quantities)
+        {
+            double exact = station.Model.Predict(quantity, station.Pose.ToLocal(position), out _) * quantity.UserScale();
+
+            // A quantity without a sigma is one that this sensor does not read.
+            if (station.Sigma(quantity, exact) is not { } sigma)
+            {
+                continue;
+            }
+
+            double bias = faults.Where(fault => fault.Sensor == station.Name && (fault.Quantity ?? quantity) == quantity).Sum(fault => fault.Bias);
+            double value = exact + bias + _options.NoiseScale * sigma * _random.Normal();
+            yield return new(station.Name, quantity, station.Model.CountsFromZero ? Angle.WrapPositive(value * Angle.Degree) / Angle.Degree : value);
+            if (quantity == Quantity.Distance && station.Sensor.SigmaTwoWay is { } twoWay)
+            {
+                yield return new(station.Name, Quantity.ReturnDistance, value + _options.NoiseScale * twoWay * _random.Normal());
+            }
+        }
+    }
+}

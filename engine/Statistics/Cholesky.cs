@@ -1,0 +1,93 @@
+namespace LvmTools.Statistics;
+
+/// <summary>
+/// Cholesky factorization in place on row-major spans, for inner loops that cannot afford to allocate.
+/// Only the lower triangle is read.
+/// </summary>
+internal static class Cholesky
+{
+    /// <summary>False where a pivot falls below <paramref name="tolerance"/> times its diagonal entry.</summary>
+    public static bool Factor(Span<double> a, int n, double tolerance = 1e-14)
+    {
+        for (int i = 0; i < n; i++)
+        {
+            Span<double> row = a.Slice(i * n, n);
+            for (int j = 0; j < i; j++)
+            {
+                row[j] = (row[j] - Dot(row[..j], a.Slice(j * n, j))) / a[j * n + j];
+            }
+
+            double pivot = row[i] - Dot(row[..i], row[..i]);
+            if (!(pivot > tolerance * row[i]))
+            {
+                return false;
+            }
+
+            row[i] = Math.Sqrt(pivot);
+        }
+
+        return true;
+    }
+
+    /// <summary>Replaces b by A⁻¹·b, given the factor of A.</summary>
+    public static void Solve(ReadOnlySpan<double> factor, Span<double> b)
+    {
+        int n = b.Length;
+        for (int i = 0; i < n; i++)
+        {
+            b[i] = (b[i] - Dot(factor.Slice(i * n, i), b[..i])) / factor[i * n + i];
+        }
+
+        for (int i = n - 1; i >= 0; i--)
+        {
+            b[i] /= factor[i * n + i];
+            for (int j = 0; j < i; j++)
+            {
+                b[j] -= factor[i * n + j] * b[i];
+            }
+        }
+    }
+
+    public static Matrix Inverse(ReadOnlySpan<double> factor, int n)
+    {
+        double[] inverse = new double[n * n];
+        for (int i = 0; i < n; i++)
+        {
+            inverse[i * n + i] = 1;
+            Solve(factor, inverse.AsSpan(i * n, n));
+        }
+
+        return Matrix.Build.Dense(n, n, inverse);
+    }
+
+    /// <summary>The inverse of a symmetric matrix, or null unless it is positive definite.</summary>
+    public static Matrix? Invert(Matrix matrix, double tolerance = 1e-14)
+    {
+        double[] factor = matrix.ToColumnMajorArray();
+        return Factor(factor, matrix.RowCount, tolerance) ? Inverse(factor, matrix.RowCount) : null;
+    }
+
+    /// <summary>Adds weight·v·vᵀ to the lower triangle.</summary>
+    public static void AddOuter(Span<double> a, ReadOnlySpan<double> v, double weight = 1)
+    {
+        for (int i = 0; i < v.Length; i++)
+        {
+            double scaled = weight * v[i];
+            for (int j = 0; j <= i; j++)
+            {
+                a[i * v.Length + j] += scaled * v[j];
+            }
+        }
+    }
+
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        double sum = 0;
+        for (int i = 0; i < a.Length; i++)
+        {
+            sum += a[i] * b[i];
+        }
+
+        return sum;
+    }
+}

@@ -1,0 +1,151 @@
+using System.Numerics;
+using LvmTools.Diagnostics;
+using LvmTools.Geometry;
+using LvmTools.Localization;
+using LvmTools.Sensors;
+using LvmTools.Statistics;
+
+namespace LvmTools.Tracking;
+
+/// <summary>
+/// One target's state. Its coordinates are the shift from a reference pose and, for a body, the turn times the body's radius, so
+/// that both are millimetres. An epoch is weighed under every motion model and every likely set of gross errors at once.
+/// </summary>
+internal sealed class Track
+{
+    private readonly BodyShape? _shape;
+    private readonly int _size;
+    private Belief[] _models;
+    private Pose _reference;
+
+    /// <param name="doubt">The factor on the covariance of <paramref name="start"/>.</param>
+    public Track(Solution start, BodyShape? shape, double doubt)
+    {
+        (_reference, _shape, _size) = (start.Pose, shape, shape is null ? 3 : 6);
+        Matrix covariance = start.PoseCovariance ?? start.Covariance.ToMatrix();
+        _models = MotionModels.Start(covariance.MapIndexed((i, j, value) => doubt * value * Scale(i) * Scale(j)));
+    }
+
+    public void Predict(double seconds) => _models = MotionModels.Predict(_models, seconds);
+
+    /// <param name="ownVerdict">What the epoch's readings alone would exclude; asked only if something seems wrong.</param>
+    public (Solution Solution, bool[]? LeftOut) Update(Equation[] equations, Func<bool[]?> ownVerdict)
+    {
+        var suspects = new SuspectSet(equations, 0.05);
+        Belief merged = Belief.Merge(_models);
+        Solution predicted = new(PoseAt(merged.Mean), 0, 0);
+        List<Branch> branches = [];
+        for (int pass = 0; pass < 6; pass++)
+        {
+            Column at = merged.Mean.SubVector(0, _size);
+            branches = [.. Branch.Under(0, 0, Linearize(equations, at), _models)];
+            if (Branch.MixtureCost(branches) > Quantiles.ChiSquare(equations.Length, 0.05))
+            {
+                branches.AddRange(Exclusions(suspects, predicted, ownVerdict())
+                    .SelectMany(set => Branch.Under(set, suspects.Price(set), Linearize(suspects.Kept(set), at), _models)));
+            }
+
+            Branch.Normalize(branches);
+            merged = Belief.Merge([.. branches.Select(branch => branch.Belief)]);
+            if (IsLinear(equations, at, merged.Mean.SubVector(0, _size)))
+            {
+                break;
+            }
+        }
+
+        var likeliest = branches.GroupBy(branch => branch.Excluded).MaxBy(set => set.Sum(branch => branch.Belief.Weight))!;
+        _reference = PoseAt(merged.Mean);
+        Column shift = merged.Mean.MapIndexed((i, value) => i < _size ? value : 0);
+        _models = [.. branches.GroupBy(branch => branch.Model).Select(model => Belief.Merge([.. model.Select(branch => branch.Belief)]))
+            .Select(belief => belief with { Mean = belief.Mean - shift })];
+
+        Matrix covariance = merged.Covariance.SubMatrix(0, _size, 0, _size).MapIndexed((i, j, value) => value / (Scale(i) * Scale(j)));
+        double statistic = likeliest.Sum(branch => branch.Belief.Weight * branch.Statistic) / likeliest.Sum(branch => branch.Belief.Weight);
+        Pose pose = _shape?.Line is { } line ? _reference with { Rotation = Rotations.Between(line, _reference.Rotation * line) } : _reference;
+        var solution = new Solution(pose, statistic, suspects.Kept(likeliest.Key).Length)
+        {
+            Covariance = Sym3.From(covariance),
+            PoseCovariance = _shape is null ? null : covariance,
+            RollAxis = pose.Rotation * _shape?.Line,
+        };
+        return likeliest.Key.IsZero
+            ? (solution, null)
+            : (solution with { Reason = $"Excluded {suspects.Describe(likeliest.Key, solution)}." }, suspects.Mask(likeliest.Key));
+    }
+
+    private static IEnumerable<BigInteger> Exclusions(SuspectSet suspects, Solution predicted, bool[]? own)
+    {
+        int[] worstFirst = [.. Enumerable.Range(0, suspects.Count).OrderByDescending(part => suspects.Strain(part, predicted))];
+        BigInteger Set(IEnumerable<int> parts) => parts.Aggregate(BigInteger.Zero, (set, part) => set | SuspectSet.Bit(part));
+        BigInteger[] sets =
+        [
+            .. worstFirst.Take(3).Select(SuspectSet.Bit),
+            Set(worstFirst.Where(part => suspects.Strain(part, predicted) > 1)),
+            own is null ? 0 : Set(worstFirst.Where(part => own[Array.IndexOf(suspects.Mask(SuspectSet.Bit(part)), true)])),
+            suspects.All,
+        ];
+        return sets.Distinct().Where(set => !set.IsZero);
+    }
+
+    private double Scale(int coordinate) => coordinate < 3 ? 1 : _shape!.Radius;
+
+    private Pose PoseAt(Column coordinates) => _reference.Moved([.. Enumerable.Range(0, _size).Select(i => coordinates[i] / Scale(i))]);
+
+    /// <summary>Whether the linearization at one point predicts every reading at another to a twentieth of its sigma.</summary>
+    private bool IsLinear(Equation[] equations, Column from, Column to)
+    {
+        (Pose start, Pose end) = (PoseAt(from), PoseAt(to));
+        return Array.TrueForAll(equations, e =>
+        {
+            Vec3 a = start.ToGlobal(e.Offset), b = end.ToGlobal(e.Offset);
+            return Math.Abs(e.Residual(a, out Vec3 gradient) - gradient.Dot(b - a) - e.Residual(b, out _)) < 0.05
+                && (_shape is null || (to - from).SubVector(3, 3).L2Norm() < 0.003 * _shape.Radius);
+        });
+    }
+
+    private Evidence Linearize(Equation[] equations, Column at)
+    {
+        Pose pose = PoseAt(at);
+        Matrix design = Matrix.Build.Dense(equations.Length + 1, _size);
+        Column misfit = Column.Build.Dense(equations.Length + 1);
+        double[] gradient = new double[_size];
+        for (int row = 0; row < equations.Length; row++)
+        {
+            misfit[row] = equations[row].Residual(equations[row].Station.Pose, pose, gradient);
+            design.SetRow(row, [.. gradient.Select((slope, i) => slope / Scale(i))]);
+        }
+
+        if (pose.Rotation * _shape?.Line is { } axis)
+        {
+            // No reading sees the roll of a probe; holding it loosely keeps its variance from growing without bound.
+            design.SetRow(equations.Length, [0, 0, 0, .. Enumerable.Range(0, 3).Select(i => axis[i] / _shape!.Radius)]);
+        }
+
+        return new(at, design.TransposeThisAndMultiply(design), design.TransposeThisAndMultiply(misfit), misfit * misfit);
+    }
+
+    /// <summary>The posterior under one motion model and one set of excluded parts.</summary>
+    private sealed record Branch(int Model, BigInteger Excluded, Belief Belief, double Statistic, double Cost)
+    {
+        public static IEnumerable<Branch> Under(BigInteger excluded, double price, Evidence evidence, Belief[] models) => models.Select((model, index) =>
+        {
+            (Belief posterior, double statistic, double cost) = model.Update(evidence);
+            return new Branch(index, excluded, posterior, statistic, cost + price - 2 * Math.Log(Math.Max(model.Weight, 1e-300)));
+        });
+
+        public static double MixtureCost(List<Branch> branches)
+        {
+            double least = branches.Min(branch => branch.Cost);
+            return least - 2 * Math.Log(branches.Sum(branch => Math.Exp((least - branch.Cost) / 2)));
+        }
+
+        public static void Normalize(List<Branch> branches)
+        {
+            double total = MixtureCost(branches);
+            for (int i = 0; i < branches.Count; i++)
+            {
+                branches[i] = branches[i] with { Belief = branches[i].Belief with { Weight = Math.Exp((total - branches[i].Cost) / 2) } };
+            }
+        }
+    }
+}

@@ -1,0 +1,23 @@
+namespace LvmTools;
+
+/// <summary>Helpers for messages.</summary>
+internal static class Words
+{
+    /// <summary>"a", "a and b", "a, b and c"; a long list is cut short.</summary>
+    public static string List(IEnumerable<string> names, string conjunction = "and", int most = 12)
+    {
+        string[] all = [.. names];
+        if (all.Length > most)
+        {
+            return Invariant($"{string.Join(", ", all[..most])} {conjunction} {all.Length - most} more");
+        }
+
+        return all.Length < 2 ? string.Concat(all) : $"{string.Join(", ", all[..^1])} {conjunction} {all[^1]}";
+    }
+
+    public static string Count(long count, string noun) => Invariant($"{count} {noun}{(count == 1 ? "" : "s")}");
+
+    /// <summary>A user's text in quotes, short enough for a message and free of terminal control codes.</summary>
+    public static string Quote(string text) =>
+        $"'{string.Concat(text.Take(60).Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > 60 ? "…" : "")}'";
+}

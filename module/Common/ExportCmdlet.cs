@@ -1,0 +1,35 @@
+using LvmTools.Formats.Text;
+
+namespace LvmTools.Cmdlets;
+
+/// <summary>A cmdlet that writes one file once its input has ended.</summary>
+public abstract class ExportCmdlet : LvmCmdlet
+{
+    private protected ExportCmdlet()
+    {
+    }
+
+    /// <summary>A file to be written has no pattern to match, so its path is always literal.</summary>
+    [Parameter(Mandatory = true, Position = 0)]
+    [Alias("LiteralPath")]
+    public string Path { get; set; } = "";
+
+    [Parameter]
+    public SwitchParameter Force { get; set; }
+
+    private protected abstract void Export(string path);
+
+    /// <summary>Refuses before any work is done upstream.</summary>
+    private protected override void Begin() => OutputFile.RequireFree(FullPath(Path), Force);
+
+    private protected sealed override void End()
+    {
+        if (ShouldProcess(FullPath(Path), "Write file"))
+        {
+            Export(FullPath(Path));
+        }
+    }
+
+    private protected static T Single<T>(List<T> items, string noun) =>
+        items is [var only] ? only : throw new LvmException(Invariant($"A file holds one {noun}, but {items.Count} were given."));
+}

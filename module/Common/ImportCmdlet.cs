@@ -1,0 +1,81 @@
+using LvmTools.Formats;
+using LvmTools.Formats.Tables;
+
+namespace LvmTools.Cmdlets;
+
+/// <summary>A cmdlet that reads files, or rows from the pipeline.</summary>
+public abstract class ImportCmdlet : LvmCmdlet
+{
+    private readonly List<IReadOnlyList<KeyValuePair<string, object?>>> _rows = [];
+
+    private protected ImportCmdlet()
+    {
+    }
+
+    [Parameter(Mandatory = true, Position = 0, ParameterSetName = nameof(Path))]
+    [SupportsWildcards]
+    public string[] Path { get; set; } = [];
+
+    [Parameter(Mandatory = true, ParameterSetName = nameof(LiteralPath))]
+    public string[] LiteralPath { get; set; } = [];
+
+    [Parameter(Mandatory = true, ValueFromPipeline = true, ParameterSetName = nameof(InputObject))]
+    public PSObject? InputObject { get; set; }
+
+    [Parameter]
+    public LengthUnit? LengthUnit { get; set; }
+
+    [Parameter]
+    public AngleUnit? AngleUnit { get; set; }
+
+    [Parameter]
+    public DecimalSeparator? DecimalSeparator { get; set; }
+
+    private protected override ReadOptions ReadOptions => base.ReadOptions with { LengthUnit = LengthUnit, AngleUnit = AngleUnit, DecimalSeparator = DecimalSeparator };
+
+    private protected abstract void Import(TableInput table);
+
+    private protected virtual void Import(string path) => Import(TableInput.FromFile(path));
+
+    private protected sealed override void Process()
+    {
+        if (InputObject is { BaseObject: not (string or FileSystemInfo or PathInfo) })
+        {
+            _rows.Add([.. InputObject.Properties.Select(property => KeyValuePair.Create(property.Name, property.Value is null ? null : Unwrap(property.Value)))]);
+            return;
+        }
+
+        IEnumerable<string> piped = InputObject is null ? [] : [InputObject.BaseObject is string text ? text : Resolve(InputObject, "file", path => path)];
+        foreach (string path in Path.Concat(piped).SelectMany(Expand).Concat(LiteralPath.Select(FullPath)))
+        {
+            Import(path);
+        }
+    }
+
+    private protected sealed override void End()
+    {
+        if (_rows.Count > 0)
+        {
+            Import(TableInput.FromRows("piped rows", _rows));
+        }
+    }
+
+    /// <summary>A file of exactly that name wins over a pattern, so that brackets in names need no escaping.</summary>
+    private IEnumerable<string> Expand(string pattern)
+    {
+        string literal = FullPath(pattern);
+        if (File.Exists(literal) || !WildcardPattern.ContainsWildcardCharacters(pattern))
+        {
+            return [literal];
+        }
+
+        try
+        {
+            return GetResolvedProviderPathFromPSPath(pattern, out _) is { Count: > 0 } found ? found : [literal];
+        }
+        catch (Exception error) when (error is ItemNotFoundException or WildcardPatternException)
+        {
+            return [literal];
+        }
+    }
+}

@@ -1,0 +1,165 @@
+using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
+using LvmTools.Formats;
+using LvmTools.Geometry;
+using LvmTools.Sensors;
+
+namespace LvmTools.Cmdlets;
+
+/// <summary>What all cmdlets share: Ctrl+C as a cancellation token, and the engine's messages on PowerShell's streams.</summary>
+[SuppressMessage("Design", "CA1033", Justification = "The listener is plumbing; no derived cmdlet calls it by name.")]
+public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
+{
+    private readonly CancellationTokenSource _stop = new();
+    private readonly HashSet<string> _warned = [];
+    private long _lastProgress = Stopwatch.GetTimestamp();
+    private bool _showsProgress;
+
+    private protected LvmCmdlet()
+    {
+    }
+
+    CancellationToken IListener.Cancellation => _stop.Token;
+
+    private protected CancellationToken Cancellation => _stop.Token;
+
+    private protected virtual ReadOptions ReadOptions => new() { Listener = this };
+
+    public void Dispose()
+    {
+        Release();
+        _stop.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    void IListener.OnError(LvmException problem) => WriteError(ToRecord(problem));
+
+    void IListener.OnWarning(string message) => Warn(message);
+
+    void IListener.OnProgress(string status, double fraction)
+    {
+        if (Stopwatch.GetElapsedTime(_lastProgress).TotalSeconds > 0.25)
+        {
+            (_lastProgress, _showsProgress) = (Stopwatch.GetTimestamp(), true);
+            WriteProgress(new(0, MyInvocation.MyCommand.Name, status) { PercentComplete = double.IsNaN(fraction) ? -1 : (int)Math.Clamp(100 * fraction, 0, 100) });
+        }
+    }
+
+    protected sealed override void BeginProcessing() => Guard(static cmdlet => cmdlet.Begin());
+
+    protected sealed override void ProcessRecord() => Guard(static cmdlet => cmdlet.Process());
+
+    protected sealed override void EndProcessing()
+    {
+        Guard(static cmdlet => cmdlet.End());
+        if (_showsProgress)
+        {
+            WriteProgress(new(0, MyInvocation.MyCommand.Name, "Done") { RecordType = ProgressRecordType.Completed });
+        }
+    }
+
+    protected sealed override void StopProcessing() => _stop.Cancel();
+
+    private protected virtual void Begin()
+    {
+    }
+
+    private protected virtual void Process()
+    {
+    }
+
+    private protected virtual void End()
+    {
+    }
+
+    /// <summary>Runs however the pipeline ends.</summary>
+    private protected virtual void Release()
+    {
+    }
+
+    /// <summary>Each distinct warning appears once.</summary>
+    private protected void Warn(string message)
+    {
+        if (_warned.Add(message))
+        {
+            WriteWarning(message);
+        }
+    }
+
+    private protected void WriteAll<T>(IEnumerable<T> items)
+    {
+        foreach (T item in items)
+        {
+            WriteObject(item);
+        }
+    }
+
+    /// <summary>Throws if any of the parameters was given, since it would have no effect.</summary>
+    private protected void Refuse(string because, params string[] parameters)
+    {
+        if (Array.Find(parameters, MyInvocation.BoundParameters.ContainsKey) is { } given)
+        {
+            throw new LvmException($"-{given} does not apply {because}.");
+        }
+    }
+
+    private protected static Vec3 ToVector(double[] values, string parameter) => values.Length == 3 && Array.TrueForAll(values, value => Math.Abs(value) < Limits.Magnitude)
+        ? Vec3.From(values)
+        : throw new LvmException($"-{parameter} takes three numbers, such as 500,0,800.");
+
+    private protected static object Unwrap(object value) => value is PSObject wrapped ? wrapped.BaseObject : value;
+
+    private protected string FullPath(string path) => GetUnresolvedProviderPathFromPSPath(path);
+
+    private protected Network ToNetwork(object value) => Resolve(value, "network", path => NetworkFile.Read(path, ReadOptions));
+
+    [return: NotNullIfNotNull(nameof(value))]
+    private protected Body? ToBody(object? value) => value is null ? null : Resolve(value, "body", path => BodyFile.Read(path, ReadOptions));
+
+    /// <summary>Points, fixes or verdicts, or the paths of point lists.</summary>
+    private protected List<IPoint> ToPoints(IEnumerable<object>? values) =>
+        [.. (values ?? []).SelectMany(value => Unwrap(value) is IPoint point ? [point] : Resolve<IEnumerable<IPoint>>(value, "point", path => PointFile.Read(path, ReadOptions)))];
+
+    /// <summary>A parameter's object, or else what its file holds.</summary>
+    private protected T Resolve<T>(object value, string noun, Func<string, T> read) => Unwrap(value) switch
+    {
+        T ready => ready,
+        string path => read(FullPath(path)),
+        FileSystemInfo file => read(file.FullName),
+        PathInfo path => read(path.ProviderPath),
+        var other => throw new LvmException($"Expected a {noun} or the path of its file, but got a {other.GetType().Name}."),
+    };
+
+    private static ErrorRecord ToRecord(LvmException problem) => new(problem, problem.Problem.ToString(), problem.Problem switch
+    {
+        Problem.UnknownSensor or Problem.FileNotFound => ErrorCategory.ObjectNotFound,
+        Problem.FileExists => ErrorCategory.ResourceExists,
+        Problem.LimitExceeded => ErrorCategory.LimitsExceeded,
+        Problem.Unsolvable => ErrorCategory.InvalidResult,
+        Problem.DeviceUnavailable => ErrorCategory.ResourceUnavailable,
+        Problem.DeviceTimeout => ErrorCategory.OperationTimeout,
+        Problem.DeviceFault => ErrorCategory.DeviceError,
+        Problem.InUse => ErrorCategory.ResourceBusy,
+        _ => ErrorCategory.InvalidData,
+    }, problem.File);
+
+    private void Guard(Action<LvmCmdlet> step)
+    {
+        try
+        {
+            step(this);
+        }
+        catch (LvmException problem)
+        {
+            ThrowTerminatingError(ToRecord(problem));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            ThrowTerminatingError(new(error, "FileAccess", error is IOException ? ErrorCategory.WriteError : ErrorCategory.PermissionDenied, null));
+        }
+        catch (OperationCanceledException) when (_stop.IsCancellationRequested)
+        {
+            throw new PipelineStoppedException();
+        }
+    }
+}

@@ -1,0 +1,70 @@
+using LvmTools.Localization;
+using LvmTools.Sensors;
+using LvmTools.Tracking;
+
+namespace LvmTools.Cmdlets;
+
+public enum LocalizationMethod
+{
+    Gls,
+    PlaneIntersection,
+    FactorGraph,
+    Hao2020,
+}
+
+[Cmdlet(VerbsLifecycle.Invoke, "LvmLocalization")]
+[OutputType(typeof(Fix))]
+public sealed class InvokeLvmLocalizationCommand : LvmCmdlet
+{
+    private Localizer _localizer = null!;
+
+    [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    [Alias("InputObject")]
+    public Observation[] Observation { get; set; } = [];
+
+    [Parameter(Mandatory = true, Position = 0)]
+    public object Network { get; set; } = null!;
+
+    [Parameter]
+    public object? Body { get; set; }
+
+    [Parameter]
+    public double[]? Near { get; set; }
+
+    [Parameter]
+    public LocalizationMethod Method { get; set; }
+
+    [Parameter]
+    public SwitchParameter IncludeNetworkUncertainty { get; set; }
+
+    private protected override void Begin()
+    {
+        if (Method is LocalizationMethod.PlaneIntersection or LocalizationMethod.Hao2020)
+        {
+            Refuse($"to -Method {Method}, which is the paper's procedure for one receiver", nameof(Body), nameof(IncludeNetworkUncertainty));
+        }
+
+        Network network = ToNetwork(Network);
+        var options = new LocalizationOptions
+        {
+            Body = ToBody(Body),
+            Near = Near is null ? null : ToVector(Near, nameof(Near)),
+            IncludeNetworkUncertainty = IncludeNetworkUncertainty,
+        };
+        _localizer = Method switch
+        {
+            LocalizationMethod.PlaneIntersection => Localizer.PlaneIntersection(network, this),
+            LocalizationMethod.FactorGraph => Tracker.FactorGraph(network, options, this),
+            LocalizationMethod.Hao2020 => Tracker.Hao2020(network, this),
+            _ => Localizer.Gls(network, options, this),
+        };
+    }
+
+    private protected override void Process()
+    {
+        foreach (Observation observation in Observation)
+        {
+            WriteObject(_localizer.Locate(observation));
+        }
+    }
+}

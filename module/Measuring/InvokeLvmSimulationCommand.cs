@@ -1,0 +1,76 @@
+using System.Collections;
+using LvmTools.Sensors;
+using LvmTools.Simulation;
+
+namespace LvmTools.Cmdlets;
+
+[Cmdlet(VerbsLifecycle.Invoke, "LvmSimulation", DefaultParameterSetName = nameof(Point))]
+[OutputType(typeof(Observation))]
+public sealed class InvokeLvmSimulationCommand : LvmCmdlet
+{
+    private Simulator _simulator = null!;
+
+    [Parameter(Mandatory = true, Position = 0)]
+    public object Network { get; set; } = null!;
+
+    [Parameter(Mandatory = true, ValueFromPipeline = true, ParameterSetName = nameof(Point))]
+    [Alias("InputObject")]
+    public object[] Point { get; set; } = [];
+
+    [Parameter(Mandatory = true, ParameterSetName = nameof(Position))]
+    public double[]? Position { get; set; }
+
+    [Parameter(ParameterSetName = nameof(Position))]
+    [ValidatePositive]
+    public int Count { get; set; } = 1;
+
+    [Parameter(ParameterSetName = nameof(Position))]
+    [ValidatePositive]
+    public double? Rate { get; set; }
+
+    [Parameter]
+    public object? Body { get; set; }
+
+    [Parameter]
+    public double[] Orientation { get; set; } = [0, 0, 0];
+
+    [Parameter]
+    public Hashtable? Fault { get; set; }
+
+    [Parameter]
+    [ValidateRange(0.0, 1.0)]
+    public double FaultRate { get; set; } = 1;
+
+    [Parameter]
+    [ValidateRange(0.0, 1e6)]
+    public double NoiseScale { get; set; } = 1;
+
+    [Parameter]
+    public int Seed { get; set; } = 1;
+
+    private protected override void Begin()
+    {
+        Network network = ToNetwork(Network);
+
+        // A hashtable has no order of its own, and the order decides which random number each fault draws.
+        Fault[] faults = [.. (Fault ?? []).Cast<DictionaryEntry>().Select(entry => ToFault(entry, network)).OrderBy(f => f.Sensor + f.Quantity, StringComparer.Ordinal)];
+        _simulator = new(network, new() { Seed = Seed, Body = ToBody(Body), NoiseScale = NoiseScale, Faults = faults, FaultRate = FaultRate });
+    }
+
+    private protected override void Process()
+    {
+        IEnumerable<IPoint> points = Position is null
+            ? ToPoints(Point)
+            : Enumerable.Range(0, Count).Select(i => new NamedPoint(Rate is null ? Invariant($"P{i + 1}") : "P1", ToVector(Position, nameof(Position))) { Time = i / Rate });
+        WriteAll(points.Select(point => _simulator.Observe(point.Point, point.Position(), (point as NamedPoint)?.Time, ToVector(Orientation, nameof(Orientation)))));
+    }
+
+    /// <summary>The key is a sensor's name, or that followed by a quantity: 'T1.Azimuth'.</summary>
+    private static Fault ToFault(DictionaryEntry entry, Network network)
+    {
+        string key = entry.Key.ToString()!;
+        double bias = LanguagePrimitives.ConvertTo<double>(entry.Value);
+        int dot = key.LastIndexOf('.');
+        return network.Find(key) is null && dot > 0 && Enum.TryParse(key[(dot + 1)..], ignoreCase: true, out Quantity quantity) ? new(key[..dot], bias, quantity) : new(key, bias);
+    }
+}

@@ -1,0 +1,36 @@
+<#
+.SYNOPSIS
+Simulates the sample observations again from the networks and bodies beside this script.
+#>
+Set-StrictMode -Version Latest
+$ErrorActionPreference = 'Stop'
+Import-Module (Join-Path $PSScriptRoot ../LvmTools.psd1)
+Set-Location -LiteralPath $PSScriptRoot
+
+function New-Point([string] $Name, [double] $X, [double] $Y, [double] $Z) { [LvmTools.Sensors.NamedPoint]::new($Name, [Math]::Round($X, 3), [Math]::Round($Y, 3), [Math]::Round($Z, 3)) }
+
+# Saves observations with no more digits than an instrument gives.
+function Save-Observation([string] $Path) {
+    $input | Export-LvmObservation $Path -Force
+    $text = (Get-Content -LiteralPath $Path -Raw) -replace '-?\d+\.\d{7,}(E-\d+)?', { [Math]::Round([double] $_.Value, 6).ToString([cultureinfo]::InvariantCulture) }
+    Set-Content -LiteralPath $Path $text -NoNewline
+}
+
+# Twelve points around a flange. P4 has an echo, P7 two, and at P10 the tracker's azimuth is off.
+$flange = 0..11 | ForEach-Object { New-Point "P$($_ + 1)" (500 + 900 * [Math]::Cos($_ * [Math]::PI / 6)) (600 + 900 * [Math]::Sin($_ * [Math]::PI / 6)) 800 }
+$flange | Export-LvmPoint workshop/points.csv -Force
+$faults = @{ 3 = @{ B2 = 420 }; 6 = @{ B1 = 260; B4 = 730 }; 9 = @{ 'T1.Azimuth' = 0.4 } }
+0..11 | ForEach-Object { Invoke-LvmSimulation workshop/sensors.csv -Point $flange[$_] -Fault ($faults[$_] ?? @{}) -Seed (100 + $_) } | Save-Observation workshop/observations.csv
+
+# Sixty sound points all over the volume, for estimating noise and for calibrating.
+$spread = 0..59 | ForEach-Object { New-Point "S$($_ + 1)" (-900 + 700 * ($_ % 5)) (-700 + 800 * ([Math]::Floor($_ / 5) % 4)) (100 + 750 * [Math]::Floor($_ / 20)) }
+$spread | Invoke-LvmSimulation workshop/sensors.csv | Save-Observation workshop/setup.csv
+
+# Twenty touches along an edge; some have an echo on C3.
+0..19 | ForEach-Object { New-Point "P$($_ + 1)" (-950 + 100 * $_) 200 600 } |
+    Invoke-LvmSimulation probe/sensors.csv -Body probe/probe.csv -Orientation 15, -20, 0 -Fault @{ C3 = 180 } -FaultRate 0.2 | Save-Observation probe/observations.csv
+
+# A receiver that rests for two seconds, travels for one and rests again.
+$track = 0..199 | ForEach-Object { [pscustomobject] @{ point = 'R1'; time_s = $_ / 50; x_mm = 5000 + 3 * [Math]::Clamp($_ - 100, 0, 50); y_mm = 2000; z_mm = 1000 } } | Import-LvmPoint
+$track | Export-LvmPoint igps/track.csv -Force
+$track | Invoke-LvmSimulation igps/sensors.csv -Fault @{ 'T2.Sweep1' = 0.1 } -FaultRate 0.02 | Save-Observation igps/observations.csv
