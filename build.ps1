@@ -5,17 +5,19 @@ Builds, tries, tests, packages or installs LvmTools.
 Build      compiles the module into bin/, after which Import-Module ./LvmTools.psd1 works
 Demo       runs the main job on a shipped sample
 Test       runs the engine tests and the Pester tests
+TestExternal  runs the tests that need Debian packages: the firmware in simavr, Jupyter, Chromium and meshio
 Package    writes artifacts/LvmTools.<version>.nupkg
 Install    copies the module into the user's module folder, or into -Destination
+Notebook   registers the .NET kernel with Jupyter and opens the notebooks
 Benchmark  measures speed and memory; -Name picks one benchmark
 .EXAMPLE
 ./build.ps1 Test
 #>
 [CmdletBinding()]
 param(
-    [ValidateSet('Build', 'Demo', 'Test', 'Package', 'Install', 'Benchmark')] [string] $Task = 'Build',
+    [ValidateSet('Build', 'Demo', 'Test', 'TestExternal', 'Package', 'Install', 'Notebook', 'Benchmark')] [string] $Task = 'Build',
     [string] $Destination,
-    [string] $Name = 'all'
+    [ValidateSet('all', 'engine', 'startup', 'pipeline', 'log', 'port', 'calibration', 'cloud')] [string] $Name = 'all'
 )
 Set-StrictMode -Version Latest
 $ErrorActionPreference = 'Stop'
@@ -26,17 +28,23 @@ $artifacts = Join-Path $root artifacts
 $manifest = Join-Path $root LvmTools.psd1
 $version = (Import-PowerShellDataFile -LiteralPath $manifest).ModuleVersion
 
-function Build-Project([string] $Project) {
-    Invoke-Checked dotnet msbuild, (Join-Path $root $Project), '-restore', '-property:Configuration=Release', '-nologo', '-verbosity:quiet', '-nodeReuse:false'
+function Build-Project([string] $Project, [string[]] $Options = @()) {
+    Invoke-Checked dotnet (@('msbuild', (Join-Path $root $Project), '-restore', '-property:Configuration=Release', '-nologo', '-verbosity:quiet', '-nodeReuse:false') + $Options)
+}
+
+# PowerShell and the notebook kernel bring their own copies of the rest.
+function Get-Assembly([string] $Folder) {
+    Get-ChildItem -LiteralPath $Folder -File -Filter *.dll | Where-Object Name -NotMatch '^(System|Newtonsoft)\.'
 }
 
 function Build-Module {
-    Build-Project module
+    Build-Project module '-target:Publish'
+    Build-Project notebooks/extension
     $bin = [IO.Directory]::CreateDirectory((Join-Path $root bin)).FullName
 
     # Unchanged files are left alone, so a prompt that has the module loaded does not block a test run.
-    $files = @(Get-ChildItem -LiteralPath "$artifacts/bin/LvmTools.Cmdlets/release" -File -Filter *.dll | Where-Object Name -NotLike System.*)
-    foreach ($file in $files + (Get-Item -LiteralPath "$root/module/LvmTools.psm1")) {
+    $files = @(Get-Assembly "$artifacts/publish/LvmTools.Cmdlets/release")
+    foreach ($file in $files + (Get-Item -LiteralPath "$root/module/LvmTools.psm1", "$artifacts/bin/LvmTools.Notebook/release/LvmTools.Notebook.dll")) {
         $copy = [IO.FileInfo] (Join-Path $bin $file.Name)
         if ($copy.LastWriteTimeUtc -ne $file.LastWriteTimeUtc) { $null = $file.CopyTo($copy.FullName, $true) }
     }
@@ -47,11 +55,15 @@ function Build-Module {
 function Copy-Module([string] $Folder) {
     if (Test-Path -LiteralPath $Folder) { Remove-Item -LiteralPath $Folder -Recurse -Force }
     $null = [IO.Directory]::CreateDirectory($Folder)
-    'LvmTools.psd1', 'LICENSE', 'NOTICE.md', 'README.md', 'bin', 'docs', 'samples' | ForEach-Object { Copy-Item -LiteralPath (Join-Path $root $_) -Destination $Folder -Recurse }
+    'LvmTools.psd1', 'LICENSE', 'NOTICE.md', 'README.md', 'bin', 'docs', 'samples', 'hardware-scripts' | ForEach-Object { Copy-Item -LiteralPath (Join-Path $root $_) -Destination $Folder -Recurse }
+    Get-ChildItem -LiteralPath "$root/notebooks" -File | Copy-Item -Destination ([IO.Directory]::CreateDirectory("$Folder/notebooks").FullName)
 }
 
 function Write-Package {
     Copy-Module "$artifacts/stage/LvmTools"
+
+    # A package must run on any system, so it gets the assemblies that are not compiled ahead of time.
+    Get-Assembly "$artifacts/bin/LvmTools.Cmdlets/release" | Copy-Item -Destination "$artifacts/stage/LvmTools/bin"
     $package = Join-Path $artifacts "LvmTools.$version.nupkg"
     if (Test-Path -LiteralPath $package) { Remove-Item -LiteralPath $package }
     Compress-PSResource -Path "$artifacts/stage/LvmTools" -DestinationPath $artifacts -SkipModuleManifestValidate
@@ -82,11 +94,16 @@ function Write-Total([object[]] $Suites) {
 Build-Module
 switch ($Task) {
     Demo { Invoke-Isolated "$root/build/Show-Demo.ps1" }
+    Notebook { & "$root/build/Start-Notebook.ps1" }
     Package { Write-Package }
     Test {
         Build-Project tests/engine
         Write-Package
         Write-Total (Invoke-EngineSuite), (Invoke-PesterSuite tests/module)
+    }
+    TestExternal {
+        Build-Project tests/engine
+        Write-Total (Invoke-PesterSuite tests/external)
     }
     Install {
         $modules = $Destination ? $PSCmdlet.GetUnresolvedProviderPathFromPSPath($Destination) :
@@ -96,7 +113,10 @@ switch ($Task) {
         "Installed LvmTools $version in $modules"
     }
     Benchmark {
-        Build-Project tests/benchmarks
-        Invoke-Checked dotnet "$artifacts/bin/LvmTools.Benchmarks/release/LvmTools.Benchmarks.dll", $Name
+        if ($Name -in 'all', 'engine') {
+            Build-Project tests/benchmarks
+            Invoke-Checked dotnet "$artifacts/bin/LvmTools.Benchmarks/release/LvmTools.Benchmarks.dll", $root
+        }
+        Invoke-Isolated "$root/tests/benchmarks/Measure-Module.ps1" $Name
     }
 }

@@ -19,3 +19,13 @@ function Invoke-Isolated([string] $Script, [string[]] $Arguments = @()) {
     $program, $options = Get-PowerShellCommand
     Invoke-Checked $program @($options; '-File'; $Script; $Arguments)
 }
+
+# Installs .NET Interactive under artifacts/, at the version that Directory.Packages.props pins, and gives its path.
+function Install-Interactive {
+    $checkout = Split-Path $PSScriptRoot
+    $pinned = ([xml] (Get-Content -LiteralPath (Join-Path $checkout Directory.Packages.props) -Raw)).Project.PropertyGroup.InteractiveToolVersion
+    $folder = Join-Path $checkout artifacts "interactive-$pinned"
+    $path = Join-Path $folder ($IsWindows ? 'dotnet-interactive.exe' : 'dotnet-interactive')
+    if (-not (Test-Path -LiteralPath $path)) { Invoke-Checked dotnet tool, install, Microsoft.dotnet-interactive, '--version', $pinned, '--tool-path', $folder | Out-Host }
+    $path
+}

@@ -6,6 +6,7 @@ internal static class Limits
     public const int LineLength = 1 << 20;
     public const int Columns = 1_000;
     public const int Sensors = 2_000;
+    public const int CalibratedSensors = 300;
     public const int ReadingsPerObservation = 10_000;
     public const int Nesting = 32;
     public const long UnpackedBytes = 8L << 30;
@@ -13,6 +14,7 @@ internal static class Limits
     /// <summary>Measurements pack about 5 to 1. Beyond the first bytes, which are free, a far higher ratio marks a packing bomb.</summary>
     public const long FreelyUnpackedBytes = 16L << 20, PackingRatio = 200;
     public const long DocumentBytes = 256L << 20;
+    public const long BacklogBytes = 256L << 20;
     public const int GridCells = 2_000_000;
 
     /// <summary>Larger numbers are mistakes, and their squares would leave the range of a double.</summary>

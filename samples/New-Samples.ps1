@@ -34,3 +34,17 @@ $spread | Invoke-LvmSimulation workshop/sensors.csv | Save-Observation workshop/
 $track = 0..199 | ForEach-Object { [pscustomobject] @{ point = 'R1'; time_s = $_ / 50; x_mm = 5000 + 3 * [Math]::Clamp($_ - 100, 0, 50); y_mm = 2000; z_mm = 1000 } } | Import-LvmPoint
 $track | Export-LvmPoint igps/track.csv -Force
 $track | Invoke-LvmSimulation igps/sensors.csv -Fault @{ 'T2.Sweep1' = 0.1 } -FaultRate 0.02 | Save-Observation igps/observations.csv
+
+# A frame swivelled about three of its legs.
+Import-LvmPoint lighthouse/legs.csv | ForEach-Object {
+    Export-LighthouseSimulation "lighthouse/leg$($_.Point).csv" -Network lighthouse/station.csv -Body lighthouse/truth.csv -Pivot $_.X, $_.Y, $_.Z -Duration 4 -Seed $_.Point -Force
+}
+
+# A lap of 2 m radius. The odometry turns 3 % too far, and the ranges read 5 % long.
+$lap = 1..200 | ForEach-Object { [pscustomobject] @{ point = 'robot'; time_s = $_ / 5; x_mm = [Math]::Round(2000 * [Math]::Sin($_ * [Math]::PI / 100), 1); y_mm = [Math]::Round(2000 - 2000 * [Math]::Cos($_ * [Math]::PI / 100), 1); z_mm = 0 } } | Import-LvmPoint
+$lap | Export-LvmPoint carriage/track.csv -Force
+@('time_s,travel_mm,turn_deg'; 1..200 | ForEach-Object { "$($_ / 5),62.83,1.854" }) | Set-Content carriage/odometry.csv
+@('point,time_s,sensor,distance_mm'; $lap | Invoke-LvmSimulation carriage/anchors.csv | ForEach-Object {
+        $reading = $_.Readings[[int] (5 * $_.Time) % 4]
+        "robot,$($_.Time),$($reading.Sensor),$([Math]::Round(1.05 * $reading.Value))"
+    }) | Set-Content carriage/ranges.csv

@@ -16,11 +16,7 @@ public sealed record ConsistencyOptions
     public ConsistencyMethod Method { get; init; }
 
     /// <summary>The risk of failing a sound fix.</summary>
-    public double Alpha
-    {
-        get;
-        init => field = value is > 0 and < 1 ? value : throw new LvmException("Alpha is a probability: it must lie between 0 and 1, such as 0.05.");
-    } = 0.05;
+    public double Alpha { get; init => field = Quantiles.RequireRisk(value); } = 0.05;
 
     /// <summary>For Franceschini2009, in millimetres. By default the readings' own.</summary>
     public double? DistanceSigma { get; init; }

@@ -31,19 +31,7 @@ public static class NoiseEstimator
         void Add(NoiseSample sample)
         {
             (double statistic, double p) = test == NormalityTest.ChiSquare ? Normality.ChiSquare(sample.Values) : Normality.AndersonDarling(sample.Values);
-            estimates.Add(new(sample.System, sample.Quantity)
-            {
-                Count = sample.Stated.Count,
-                Mean = sample.Mean,
-                MeanUncertainty = sample.MeanUncertainty,
-                Sigma = sample.Redundancy >= LeastRedundancy ? sample.Sigma : double.NaN,
-                StatedSigma = NoiseSample.RootMeanSquare(sample.Stated),
-                Redundancy = sample.Redundancy,
-                IsUniform = sample.Stated.Min() == sample.Stated.Max(),
-                IsNormal = double.IsNaN(p) ? null : p >= alpha,
-                NormalityStatistic = statistic,
-                PValue = p,
-            });
+            estimates.Add(sample.ToEstimate(statistic, p, alpha));
             if (sample.Redundancy < LeastRedundancy)
             {
                 listener.OnWarning($"The {sample.Quantity} readings of {sample.System} have too little redundancy to show their noise.");

@@ -28,5 +28,20 @@ internal sealed class NoiseSample(string system, NoiseQuantity quantity)
         return sample;
     }
 
+    /// <summary>With the statistic and the p-value of a normality test, where one was made.</summary>
+    public NoiseEstimate ToEstimate(double statistic = double.NaN, double p = double.NaN, double alpha = 0) => new(system, quantity)
+    {
+        Count = Stated.Count,
+        Mean = Mean,
+        MeanUncertainty = MeanUncertainty,
+        Sigma = Redundancy >= NoiseEstimator.LeastRedundancy ? Sigma : double.NaN,
+        StatedSigma = RootMeanSquare(Stated),
+        Redundancy = Redundancy,
+        IsUniform = Stated.Min() == Stated.Max(),
+        IsNormal = double.IsNaN(p) ? null : p >= alpha,
+        NormalityStatistic = statistic,
+        PValue = p,
+    };
+
     public static double RootMeanSquare(IEnumerable<double> values) => Math.Sqrt(values.Average(value => value * value));
 }

@@ -6,7 +6,7 @@ using LvmTools.Statistics;
 
 namespace LvmTools.Formats;
 
-/// <summary>Reads and writes networks: as a table, or as JSON, which also holds the covariance.</summary>
+/// <summary>Reads and writes networks: as a table, as Bitcraze's YAML, or as JSON, which also holds the covariance.</summary>
 public static class NetworkFile
 {
     private static readonly JsonFormat Json = new("LvmTools.Network", 1);
@@ -18,10 +18,10 @@ public static class NetworkFile
         string opening = InputFile.Opening(path);
         return opening.StartsWith('{') || path.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
             ? Json.Read(InputFile.ReadAll(path), new(path), root => FromJson(root, path, options))
-            : Read(TableInput.FromFile(path), options);
+            : IsYaml(path) || opening.Contains(BitcrazeYaml.Type, StringComparison.Ordinal) ? new BitcrazeYaml(path).Read() : Read(TableInput.FromFile(path), options);
     }
 
-    /// <summary>The extension decides the format: .json, or else CSV.</summary>
+    /// <summary>The extension decides the format: .json, Bitcraze's .yaml, or else CSV.</summary>
     public static void Write(string path, Network network, bool replace = false, IListener? listener = null)
     {
         ArgumentNullException.ThrowIfNull(network);
@@ -29,15 +29,23 @@ public static class NetworkFile
         OutputFile.Write(path, replace, extension switch
         {
             ".json" => file => Json.Write(file, writer => ToJson(writer, network)),
+            _ when IsYaml(path) => file => BitcrazeYaml.Write(file, network),
             _ => file => TableWriter.Write(file, network.Sensors, NetworkTable.Cells, always: 9),
         });
         if (extension != ".json" && network.Covariance is not null)
         {
             listener?.OnWarning($"{path}: This format has no place for the covariance of the poses. Save the network as .json to keep it.");
         }
+
+        if (IsYaml(path) && network.Sensors.Any(sensor => sensor.SigmaSweep is not null || sensor.Name.Length > 2))
+        {
+            listener?.OnWarning($"{path}: Bitcraze's format numbers the stations, and has no place for their names and sigmas. Save the network as .json to keep them.");
+        }
     }
 
-    internal static Network Read(TableInput input, ReadOptions options) => new(NetworkTable.Read(input, options));
+    internal static Network Read(TableInput input, ReadOptions options) => new(NetworkTable.Read(input, options), null, input.Name);
+
+    private static bool IsYaml(string path) => Path.GetExtension(path).ToLowerInvariant() is ".yaml" or ".yml";
 
     private static void ToJson(Utf8JsonWriter writer, Network network)
     {
@@ -59,7 +67,7 @@ public static class NetworkFile
         List<Sensor> sensors = NetworkTable.Read(TableWriter.FromJson(path, root.Required("sensors")), options, blankAnglesAreUnknown: true);
         if (root.Optional("covariance") is not { } rows)
         {
-            return new(sensors);
+            return new(sensors, null, path);
         }
 
         double[][] values = [.. rows.EnumerateArray().Select(row => row.Numbers())];
@@ -72,7 +80,7 @@ public static class NetworkFile
         Matrix covariance = Matrix.Build.DenseOfRowArrays(values);
         Matrix padded = covariance.MapIndexed((i, j, value) => i == j ? value * (1 + 1e-6) + 1e-18 : (value + covariance[j, i]) / 2);
         return Cholesky.Factor(padded.ToColumnMajorArray(), size, 0)
-            ? new(sensors, new(covariance))
+            ? new(sensors, new(covariance), path)
             : throw new LvmException("The covariance is damaged: it gives some combination of poses a negative variance.", new(path));
     }
 }

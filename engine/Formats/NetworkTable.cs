@@ -15,6 +15,9 @@ internal static class NetworkTable
     private static readonly Field MinRange = new("min_range_mm", Dimension.Length), MaxRange = new("max_range_mm", Dimension.Length);
     private static readonly Field ViewAzimuth = new("fov_azimuth_deg", Dimension.Angle), ViewElevation = new("fov_elevation_deg", Dimension.Angle);
 
+    private static readonly Field Uid = new("uid"), Channel = new("lighthouse_channel", Dimension.Number);
+    private static readonly Field[][] Factory = [.. "12".Select(sweep => FactoryCalibration.Names.Select(name => new Field($"factory{sweep}_{name}", Dimension.Number)).ToArray())];
+
     public static readonly Cell<Sensor>[] Cells =
     [
         new(Name, s => s.Name), new(SystemName, s => s.System), new(Kind, s => s.Kind),
@@ -23,6 +26,10 @@ internal static class NetworkTable
         new(SigmaElevation, s => s.SigmaElevation), new(SigmaSweep, s => s.SigmaSweep), new(SigmaTwoWay, s => s.SigmaTwoWay),
         new(Tilt1, s => s.Tilt1), new(Tilt2, s => s.Tilt2), new(Offset, s => s.Offset), new(Dz, s => s.Dz), new(Rotation, s => s.RotationHz),
         new(MinRange, s => s.MinRange), new(MaxRange, s => s.MaxRange), new(ViewAzimuth, s => s.FieldOfViewAzimuth), new(ViewElevation, s => s.FieldOfViewElevation),
+
+        // The prefix keeps a spreadsheet from reading an id such as 0012E400 as a number.
+        new(Uid, s => s.Uid is null ? null : "0x" + s.Uid), new(Channel, s => s.Channel),
+        .. Factory.SelectMany((fields, sweep) => fields.Select((field, i) => new Cell<Sensor>(field, s => (sweep == 0 ? s.Factory1 : s.Factory2)?.Values[i]))),
     ];
 
     private static readonly Schema Schema = new("a network", [Name], [.. Cells.Skip(1).Select(cell => cell.Field)]);
@@ -69,6 +76,10 @@ internal static class NetworkTable
             MaxRange = row.Positive(MaxRange),
             FieldOfViewAzimuth = row.Positive(ViewAzimuth),
             FieldOfViewElevation = row.Positive(ViewElevation),
+            Uid = row.OptionalName(Uid)?.Replace("0x", "", StringComparison.Ordinal),
+            Channel = (int?)row.Optional(Channel),
+            Factory1 = ReadFactory(row, Factory[0]),
+            Factory2 = ReadFactory(row, Factory[1]),
         };
 
         // A table without angle columns has its sensors aligned with the frame, and κ alone describes a levelled one.
@@ -77,6 +88,9 @@ internal static class NetworkTable
         double tilt = isTurned && kappa is null ? double.NaN : 0;
         return sensor with { System = row.OptionalName(SystemName) ?? sensor.System, Omega = omega ?? tilt, Phi = phi ?? tilt, Kappa = kappa ?? tilt };
     }
+
+    private static FactoryCalibration? ReadFactory(Row row, Field[] fields) =>
+        Array.Exists(fields, field => row.Optional(field) is not null) ? FactoryCalibration.From(i => row.Optional(fields[i]) ?? 0) : null;
 
     private static SensorKind ReadKind(Row row)
     {

@@ -4,11 +4,13 @@ using LvmTools.Sensors;
 
 namespace LvmTools.Formats;
 
-/// <summary>Reads and writes observations.</summary>
+/// <summary>Reads and writes observations. Leica GSI files are read too.</summary>
 public static class ObservationFile
 {
     /// <summary>Observations in order of first appearance. A log in order of time streams; any other table is held in memory.</summary>
-    public static IEnumerable<Observation> Read(string path, ReadOptions? options = null) => Read(TableInput.FromFile(path), options ?? new());
+    public static IEnumerable<Observation> Read(string path, ReadOptions? options = null) => GsiFile.Recognizes(path)
+        ? Group(new GsiFile(path, (options ?? new()).Listener).Rows(), inOrderOfTime: false)
+        : Read(TableInput.FromFile(path), options ?? new());
 
     public static void Write(string path, IEnumerable<Observation> observations, bool replace = false, IListener? listener = null)
     {

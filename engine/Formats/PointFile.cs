@@ -20,8 +20,10 @@ public static class PointFile
         Headerless = [[Point, X, Y, Z], [X, Y, Z]],
     };
 
-    /// <summary>Points without a name are numbered.</summary>
-    public static IEnumerable<NamedPoint> Read(string path, ReadOptions? options = null) => Read(TableInput.FromFile(path), options ?? new());
+    /// <summary>A table, or the vertices of a PLY file. Points without a name are numbered.</summary>
+    public static IEnumerable<NamedPoint> Read(string path, ReadOptions? options = null) => Clouds.PlyReader.Recognizes(path)
+        ? PointCloudFile.Read(path, options ?? new()).Select((point, i) => new NamedPoint(Invariant($"{i + 1}"), point.Position))
+        : Read(TableInput.FromFile(path), options ?? new());
 
     /// <summary>Fixes and verdicts keep their status in a column of its own.</summary>
     public static void Write(string path, IEnumerable<IPoint> points, bool replace = false)
@@ -29,7 +31,7 @@ public static class PointFile
         Cell<IPoint>[] cells =
         [
             new(Point, p => p.Point), new(X, p => p.X), new(Y, p => p.Y), new(Z, p => p.Z),
-            new(Time, p => p switch { NamedPoint named => named.Time, Fix fix => fix.Time, Verdict verdict => verdict.Time, _ => null }),
+            new(Time, p => p.Time),
             .. new[] { SigmaX, SigmaY, SigmaZ }.Select((field, i) => new Cell<IPoint>(field, p => p.Covariance?.ToSym3().Sigmas[i])),
             .. Correlations.Select(c => new Cell<IPoint>(
                 c.Field, p => p.Covariance is { } k && k[c.Row, c.Column] != 0 ? k[c.Row, c.Column] / Math.Sqrt(k[c.Row, c.Row] * k[c.Column, c.Column]) : null)),
@@ -45,7 +47,11 @@ public static class PointFile
         return Table.Read(input, Schema, options, row => Convert(row, ++count));
     }
 
-    private static NamedPoint Convert(Row row, int number)
+    /// <summary>A list in which only the names are required.</summary>
+    internal static IEnumerable<NamedPoint> ReadPlan(string path, ReadOptions options) => Table.Read(
+        TableInput.FromFile(path), new Schema("a plan", [Point], [.. Schema.Fields.Except([Point])]) { Headerless = [[Point, X, Y, Z]] }, options, row => Convert(row, 0, needsPosition: false));
+
+    private static NamedPoint Convert(Row row, int number, bool needsPosition = true)
     {
         Sym3? covariance = null;
         if (row.Vector(SigmaX, SigmaY, SigmaZ) is not null)
@@ -59,7 +65,7 @@ public static class PointFile
 
         // A point that could not be solved was saved with its status and without coordinates.
         string status = row.OptionalName(Status) ?? "";
-        Vec3 position = row.Vector(X, Y, Z) ?? (status == "" ? throw row.Bad(X, "The coordinates are missing.") : Vec3.Unknown);
+        Vec3 position = row.Vector(X, Y, Z) ?? (status == "" && needsPosition ? throw row.Bad(X, "The coordinates are missing.") : Vec3.Unknown);
         return new(row.Has(Point) ? row.Name(Point) : Invariant($"{number}"), position, covariance)
         {
             Time = row.Optional(Time),

@@ -16,8 +16,12 @@ internal interface ILane<T>
     /// <summary>a·b + c, fused where the processor can.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
     static abstract T Sqrt(T a);
+    static abstract T Abs(T a);
     static abstract T Max(T a, T b);
     static abstract T Round(T a);
+
+    /// <summary>The branch of lanes: a &lt; b ? then : otherwise. A NaN is not less than anything.</summary>
+    static abstract T IfLess(T a, T b, T then, T otherwise);
     static abstract T Atan2(T y, T x);
     static abstract (T Sin, T Cos) SinCos(T a);
 }

@@ -7,6 +7,8 @@ internal static class Rotations
     public static Mat3 FromAngles(double omega, double phi, double kappa) =>
         Exp(omega * Vec3.UnitX) * Exp(phi * Vec3.UnitY) * Exp(kappa * Vec3.UnitZ);
 
+    public static Mat3 FromDegrees(Vec3 angles) => FromAngles(angles.X * Angle.Degree, angles.Y * Angle.Degree, angles.Z * Angle.Degree);
+
     /// <summary>ω, φ and κ. At φ = ±90° only ω ± κ is defined, and κ takes it all.</summary>
     public static Vec3 ToAngles(in Mat3 r)
     {

@@ -38,6 +38,13 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
             return Solution.Underdetermined(Shortfall.OfReadings(equations, shape.Freedom, "This body"));
         }
 
+        // Where the last pose leads to a fit that no other could overrule, the search is spared.
+        if (hint is null && previous is { } last && Refine(equations, shape, last) is { Status: FixStatus.Solved, DegreesOfFreedom: > 1 } followed
+            && followed.Statistic < Math.Max(Minima.DecisiveLead, followed.DegreesOfFreedom) && FacesSensors(equations, followed.Pose))
+        {
+            return followed;
+        }
+
         List<Solution> minima = [.. Starts(equations, shape, hint).Select(start => Refine(equations, shape, start))];
         if (minima.FindAll(minimum => minimum.HasPosition && FacesSensors(equations, minimum.Pose)) is [_, ..] facing)
         {
@@ -144,12 +151,20 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
     private static bool FacesSensors(Equation[] equations, Pose pose) => Array.TrueForAll(
         equations, e => (pose.Rotation * e.Normal).Dot((e.Station.Pose.Origin - pose.ToGlobal(e.Offset)).Unit) > FacingAway);
 
-    private static double Separation(Equation[] equations, Solution one, Solution other) => equations.Sum(e =>
+    /// <summary>
+    /// The squared distance of one pose from another, in the first one's sigmas. The turn is taken as linear: a flat body's two
+    /// poses differ only along the lines of sight, which the readings themselves do not show.
+    /// </summary>
+    public static double Separation(Equation[] equations, Solution one, Solution other)
     {
-        Vec3 target = one.Pose.ToGlobal(e.Offset);
-        e.Residual(target, out Vec3 gradient);
-        return Math.Pow(gradient.Dot(other.Pose.ToGlobal(e.Offset) - target), 2);
-    });
+        Vec3 centre = Vec3.Mean(equations.Select(e => e.Offset)), shift = other.Pose.ToGlobal(centre) - one.Pose.ToGlobal(centre);
+        Vec3 turn = Rotations.Log((one.RollAxis, other.RollAxis) is ({ } from, { } to) ? Rotations.Between(from, to) : other.Pose.Rotation * one.Pose.Rotation.Transposed);
+        return equations.Sum(e =>
+        {
+            e.Residual(one.Pose.ToGlobal(e.Offset), out Vec3 gradient);
+            return Math.Pow(gradient.Dot(shift + turn.Cross(one.Pose.Rotation * (e.Offset - centre))), 2);
+        });
+    }
 
     private static double Cost(Equation[] equations, in Pose pose)
     {

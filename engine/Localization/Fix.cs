@@ -64,6 +64,15 @@ public sealed class Fix : IPoint
     /// <summary>Null where the solution rests on more than these readings, as in a track or a calibration.</summary>
     internal ISolver? Solver { get; }
 
+    /// <summary>How the fix was made, in words.</summary>
+    internal string Method => Solver switch
+    {
+        null => KnownResiduals is null ? "tracking filter" : "network adjustment",
+        PlaneIntersectionSolver => "plane intersection",
+        NetworkUncertaintySolver => "generalized least squares, with the uncertainty of the network",
+        _ => Solver.Unknowns == 6 ? "generalized least squares, as a rigid body" : "generalized least squares",
+    };
+
     /// <summary>Per equation, whether the solution was made without it.</summary>
     internal bool[]? LeftOut { get; }
 

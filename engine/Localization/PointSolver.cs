@@ -20,7 +20,7 @@ internal sealed class PointSolver(Vec3? near = null) : ISolver
 
         var linear = new LinearStart(equations, Mat3.Identity);
         Solution? direct = linear.TryUnique(out Vec3 start) ? Refine(equations, start) : null;
-        if (direct is { Status: FixStatus.Solved } && direct.Statistic < 50 + 5 * direct.DegreesOfFreedom)
+        if (direct is { Status: FixStatus.Solved } && direct.Statistic < Plausible(direct.DegreesOfFreedom))
         {
             return direct;
         }
@@ -35,6 +35,9 @@ internal sealed class PointSolver(Vec3? near = null) : ISolver
 
         return Minima.Choose(minima, Separation, near is { } expected ? solution => solution.Pose.Origin.DistanceTo(expected) : null);
     }
+
+    /// <summary>Above this χ² some reading is grossly wrong, and the closed-form start may have led to the wrong minimum.</summary>
+    public static double Plausible(double freedom) => 50 + 5 * freedom;
 
     /// <summary>The minimum that is reached from a starting value.</summary>
     public static Solution Refine(Equation[] equations, Vec3 start)

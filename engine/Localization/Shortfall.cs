@@ -16,13 +16,17 @@ internal static class Shortfall
 
     public static bool IsSmallEnough(in Sym3 covariance, ReadOnlySpan<Equation> equations, Vec3 position)
     {
-        double squaredRanges = 0;
+        double squaredRanges = 0, nearestRay = double.PositiveInfinity;
         foreach (ref readonly Equation equation in equations)
         {
-            squaredRanges += (position - equation.Station.Pose.Origin).LengthSquared;
+            double squared = (position - equation.Station.Pose.Origin).LengthSquared;
+            squaredRanges += squared;
+
+            // Right in front of a sensor any direction fits, so noisy rays in line like to cross there.
+            nearestRay = equation.Quantity.IsLength() ? nearestRay : Math.Min(nearestRay, squared);
         }
 
-        return covariance.Trace < LargestRelativeSigma * LargestRelativeSigma * squaredRanges / equations.Length;
+        return covariance.Trace < LargestRelativeSigma * LargestRelativeSigma * Math.Min(squaredRanges / equations.Length, nearestRay);
     }
 
     public static string OfReadings(Equation[] equations, int needed, string subject)

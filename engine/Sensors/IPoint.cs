@@ -7,6 +7,9 @@ namespace LvmTools.Sensors;
 public interface IPoint
 {
     string Point { get; }
+
+    /// <summary>Seconds, or null for a point of no particular time.</summary>
+    double? Time => null;
     double X { get; }
     double Y { get; }
     double Z { get; }

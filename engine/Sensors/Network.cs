@@ -5,14 +5,14 @@ namespace LvmTools.Sensors;
 /// <summary>The sensors in use, posed in one frame.</summary>
 public sealed class Network
 {
-    private readonly Dictionary<string, Station> _byName = new(StringComparer.Ordinal);
+    private readonly Dictionary<string, Station> _byName = new(StringComparer.Ordinal), _byAlias;
 
     public Network(IEnumerable<Sensor> sensors)
         : this(sensors, null)
     {
     }
 
-    internal Network(IEnumerable<Sensor> sensors, CovarianceMatrix? covariance)
+    internal Network(IEnumerable<Sensor> sensors, CovarianceMatrix? covariance, string? source = null)
     {
         Sensors = sensors.ToFlatList();
         if (Sensors.Count > Limits.Sensors)
@@ -20,7 +20,7 @@ public sealed class Network
             throw Limits.Exceeded("The number of sensors", Limits.Sensors);
         }
 
-        Stations = [.. Sensors.Select((sensor, index) => new Station(sensor, index))];
+        Stations = [.. Sensors.Select((sensor, index) => new Station(sensor, index) { Source = source })];
         foreach (Station station in Stations)
         {
             if (!_byName.TryAdd(station.Name, station))
@@ -29,7 +29,10 @@ public sealed class Network
             }
         }
 
-        Covariance = covariance;
+        // Captures name a station by its id and live decks by its channel, whatever the network calls it.
+        _byAlias = Stations.SelectMany(station => new[] { station.Sensor.Uid, Invariant($"{station.Sensor.Channel}") }, (station, alias) => (station, alias))
+            .GroupBy(each => each.alias ?? "", each => each.station).Where(same => same.Key != "" && same.Count() == 1).ToDictionary(same => same.Key, same => same.First());
+        (Covariance, Source) = (covariance, source);
     }
 
     public FlatList<Sensor> Sensors { get; }
@@ -42,9 +45,12 @@ public sealed class Network
 
     internal Station[] Stations { get; }
 
+    /// <summary>The file that the network was read from.</summary>
+    internal string? Source { get; }
+
     public override string ToString() => Words.Count(Sensors.Count, "sensor");
 
-    internal Station? Find(string name) => _byName.GetValueOrDefault(name);
+    internal Station? Find(string name) => _byName.GetValueOrDefault(name) ?? _byAlias.GetValueOrDefault(name);
 
     internal Station Get(string name, Place place = default) => Find(name) ?? throw new LvmException(
         Problem.UnknownSensor, $"The network has no sensor {Words.Quote(name)}; it has {Words.List(_byName.Keys)}.", place);

@@ -46,6 +46,20 @@ public sealed record Sensor(string Name, SensorKind Kind)
     public double? Dz { get; init; }
     public double? RotationHz { get; init; }
 
+    /// <summary>A Lighthouse station's id, as eight hex digits. Readings may name the sensor by it.</summary>
+    public string? Uid
+    {
+        get;
+        init => field = value is null || (value.Length == 8 && value.All(char.IsAsciiHexDigit)) ? value?.ToUpperInvariant() : throw new LvmException($"{Words.Quote(value)} is not a station id of eight hex digits.");
+    }
+
+    /// <summary>A Lighthouse station's number, from 0. Readings may name the sensor by it.</summary>
+    public int? Channel { get; init => field = value is null or (>= 0 and < 16) ? value : throw new LvmException("A Lighthouse channel is a number from 0 to 15."); }
+
+    /// <summary>The distortion of a Lighthouse station's first sweep; null for an ideal one.</summary>
+    public FactoryCalibration? Factory1 { get; init; }
+    public FactoryCalibration? Factory2 { get; init; }
+
     /// <summary>The limits within which the sensor sees a target. Simulation and planning heed them; real readings always count.</summary>
     public double? MinRange { get; init; }
     public double? MaxRange { get; init; }
@@ -58,7 +72,7 @@ public sealed record Sensor(string Name, SensorKind Kind)
 
     internal Vec3 Position => new(X, Y, Z);
 
-    internal Pose Pose => new(Position, Rotations.FromAngles(Omega * Angle.Degree, Phi * Angle.Degree, Kappa * Angle.Degree));
+    internal Pose Pose => new(Position, Rotations.FromDegrees(new(Omega, Phi, Kappa)));
 
     public override string ToString() => Name;
 

@@ -19,11 +19,19 @@ internal sealed class Station
         IsPosed = Pose.Origin.IsFinite && double.IsFinite(Pose.Rotation.Determinant);
     }
 
+    private Station(Station other, in Pose pose) => (Sensor, Index, Model, Pose, _view, IsPosed) = (other.Sensor, other.Index, other.Model, pose, pose, true);
+
     public Sensor Sensor { get; }
     public string Name => Sensor.Name;
     public int Index { get; }
     public SensorModel Model { get; }
     public bool IsPosed { get; }
+
+    /// <summary>The file that the sensor was read from.</summary>
+    public string? Source { get; init; }
+
+    /// <summary>This sensor at a trial pose.</summary>
+    public Station At(in Pose pose) => new(this, pose);
 
     /// <summary>Whether a position lies within the sensor's range and field of view.</summary>
     public bool Sees(Vec3 position)

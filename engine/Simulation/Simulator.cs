@@ -44,11 +44,8 @@ public sealed class Simulator
 
     /// <summary>Observes a point, or the body with its tip (else its origin) there.</summary>
     /// <param name="orientation">The body's ω, φ and κ in degrees.</param>
-    public Observation Observe(string point, Vec3 position, double? time = null, Vec3 orientation = default)
-    {
-        Vec3 radians = Angle.Degree * orientation;
-        return Observe(point, new Pose(position, Rotations.FromAngles(radians.X, radians.Y, radians.Z)), time);
-    }
+    public Observation Observe(string point, Vec3 position, double? time = null, Vec3 orientation = default) =>
+        Observe(point, new Pose(position, Rotations.FromDegrees(orientation)), time);
 
     internal Observation Observe(string point, Pose pose, double? time = null)
     {

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace LvmTools.Statistics;
 
 /// <summary>
@@ -77,6 +79,21 @@ internal static class Cholesky
             {
                 a[i * v.Length + j] += scaled * v[j];
             }
+        }
+    }
+
+    /// <summary>sum += factor·v.</summary>
+    public static void AddScaled(Span<double> sum, ReadOnlySpan<double> v, double factor)
+    {
+        int i = 0;
+        for (; i + Vector<double>.Count <= v.Length; i += Vector<double>.Count)
+        {
+            (new Vector<double>(sum[i..]) + factor * new Vector<double>(v[i..])).CopyTo(sum[i..]);
+        }
+
+        for (; i < v.Length; i++)
+        {
+            sum[i] += factor * v[i];
         }
     }
 

@@ -14,6 +14,9 @@ internal static class Quantiles
 
     private static readonly ConcurrentDictionary<(int, double), double> Known = new();
 
+    public static double RequireRisk(double alpha) =>
+        alpha is > 0 and < 1 ? alpha : throw new LvmException("Alpha is a probability: it must lie between 0 and 1, such as 0.05.");
+
     /// <summary>The value that χ² exceeds with probability <paramref name="risk"/>.</summary>
     public static double ChiSquare(int freedom, double risk) =>
         freedom < 1 ? double.NaN : Known.GetOrAdd((freedom, risk), static key => FindChiSquare(key.Item1, key.Item2));

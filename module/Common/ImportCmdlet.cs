@@ -41,7 +41,7 @@ public abstract class ImportCmdlet : LvmCmdlet
     {
         if (InputObject is { BaseObject: not (string or FileSystemInfo or PathInfo) })
         {
-            _rows.Add([.. InputObject.Properties.Select(property => KeyValuePair.Create(property.Name, property.Value is null ? null : Unwrap(property.Value)))]);
+            _rows.Add(ToRow(InputObject));
             return;
         }
 

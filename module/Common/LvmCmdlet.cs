@@ -1,5 +1,7 @@
+using System.Collections;
 using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
+using LvmTools.Calibration;
 using LvmTools.Formats;
 using LvmTools.Geometry;
 using LvmTools.Sensors;
@@ -109,16 +111,25 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
 
     private protected static object Unwrap(object value) => value is PSObject wrapped ? wrapped.BaseObject : value;
 
+    /// <summary>The items of a nested array, as "$verdicts, $fit" makes one.</summary>
+    private protected static IEnumerable<object> Flatten(object value) => Unwrap(value) is ICollection several ? several.Cast<object>().SelectMany(Flatten) : [Unwrap(value)];
+
     private protected string FullPath(string path) => GetUnresolvedProviderPathFromPSPath(path);
 
-    private protected Network ToNetwork(object value) => Resolve(value, "network", path => NetworkFile.Read(path, ReadOptions));
+    /// <summary>An object's properties, or a hashtable's entries, as a table's row.</summary>
+    private protected static KeyValuePair<string, object?>[] ToRow(object value) => Unwrap(value) is IDictionary table
+        ? [.. table.Keys.Cast<object>().Select(key => KeyValuePair.Create($"{key}", table[key] is { } cell ? Unwrap(cell) : null))]
+        : [.. PSObject.AsPSObject(value).Properties.Select(property => KeyValuePair.Create(property.Name, property.Value is null ? null : Unwrap(property.Value)))];
+
+    private protected Network ToNetwork(object value) =>
+        Unwrap(value) is NetworkCalibration calibration ? calibration.Network : Resolve(value, "network", path => NetworkFile.Read(path, ReadOptions));
 
     [return: NotNullIfNotNull(nameof(value))]
     private protected Body? ToBody(object? value) => value is null ? null : Resolve(value, "body", path => BodyFile.Read(path, ReadOptions));
 
     /// <summary>Points, fixes or verdicts, or the paths of point lists.</summary>
     private protected List<IPoint> ToPoints(IEnumerable<object>? values) =>
-        [.. (values ?? []).SelectMany(value => Unwrap(value) is IPoint point ? [point] : Resolve<IEnumerable<IPoint>>(value, "point", path => PointFile.Read(path, ReadOptions)))];
+        [.. (values ?? []).SelectMany(Flatten).SelectMany(value => value is IPoint point ? [point] : Resolve<IEnumerable<IPoint>>(value, "point", path => PointFile.Read(path, ReadOptions)))];
 
     /// <summary>A parameter's object, or else what its file holds.</summary>
     private protected T Resolve<T>(object value, string noun, Func<string, T> read) => Unwrap(value) switch

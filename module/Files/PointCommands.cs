@@ -9,6 +9,8 @@ namespace LvmTools.Cmdlets;
 public sealed class ImportLvmPointCommand : ImportCmdlet
 {
     private protected override void Import(TableInput table) => WriteAll(PointFile.Read(table, ReadOptions));
+
+    private protected override void Import(string path) => WriteAll(PointFile.Read(path, ReadOptions));
 }
 
 [Cmdlet(VerbsData.Export, "LvmPoint", SupportsShouldProcess = true)]

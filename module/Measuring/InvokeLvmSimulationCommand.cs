@@ -51,10 +51,7 @@ public sealed class InvokeLvmSimulationCommand : LvmCmdlet
     private protected override void Begin()
     {
         Network network = ToNetwork(Network);
-
-        // A hashtable has no order of its own, and the order decides which random number each fault draws.
-        Fault[] faults = [.. (Fault ?? []).Cast<DictionaryEntry>().Select(entry => ToFault(entry, network)).OrderBy(f => f.Sensor + f.Quantity, StringComparer.Ordinal)];
-        _simulator = new(network, new() { Seed = Seed, Body = ToBody(Body), NoiseScale = NoiseScale, Faults = faults, FaultRate = FaultRate });
+        _simulator = new(network, new() { Seed = Seed, Body = ToBody(Body), NoiseScale = NoiseScale, Faults = Faults.From(Fault, network), FaultRate = FaultRate });
     }
 
     private protected override void Process()
@@ -62,15 +59,6 @@ public sealed class InvokeLvmSimulationCommand : LvmCmdlet
         IEnumerable<IPoint> points = Position is null
             ? ToPoints(Point)
             : Enumerable.Range(0, Count).Select(i => new NamedPoint(Rate is null ? Invariant($"P{i + 1}") : "P1", ToVector(Position, nameof(Position))) { Time = i / Rate });
-        WriteAll(points.Select(point => _simulator.Observe(point.Point, point.Position(), (point as NamedPoint)?.Time, ToVector(Orientation, nameof(Orientation)))));
-    }
-
-    /// <summary>The key is a sensor's name, or that followed by a quantity: 'T1.Azimuth'.</summary>
-    private static Fault ToFault(DictionaryEntry entry, Network network)
-    {
-        string key = entry.Key.ToString()!;
-        double bias = LanguagePrimitives.ConvertTo<double>(entry.Value);
-        int dot = key.LastIndexOf('.');
-        return network.Find(key) is null && dot > 0 && Enum.TryParse(key[(dot + 1)..], ignoreCase: true, out Quantity quantity) ? new(key[..dot], bias, quantity) : new(key, bias);
+        WriteAll(points.Select(point => _simulator.Observe(point.Point, point.Position(), point.Time, ToVector(Orientation, nameof(Orientation)))));
     }
 }

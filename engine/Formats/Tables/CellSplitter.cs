@@ -23,6 +23,21 @@ internal sealed partial class CellSplitter(char separator) : IDisposable
             return SplitAligned(record);
         }
 
+        return record.Contains('"', StringComparison.Ordinal) ? SplitQuoted(record) : record.Split(separator, StringSplitOptions.TrimEntries);
+    }
+
+    /// <summary>Aligned rows may leave cells empty; the header's positions then tell which.</summary>
+    public void UseColumnsOf(string header) => _columns = separator == ' ' ? Tokens(header).ToArray() : [];
+
+    public void Dispose()
+    {
+        _parser?.Dispose();
+        _feed.Dispose();
+    }
+
+    /// <summary>Only quotes need the CSV library, which is slow to load.</summary>
+    private string[]? SplitQuoted(string record)
+    {
         _parser ??= new(_feed, new CsvConfiguration(CultureInfo.InvariantCulture)
         {
             Delimiter = separator.ToString(),
@@ -42,14 +57,6 @@ internal sealed partial class CellSplitter(char separator) : IDisposable
         return null;
     }
 
-    /// <summary>Aligned rows may leave cells empty; the header's positions then tell which.</summary>
-    public void UseColumnsOf(string header) => _columns = separator == ' ' ? Tokens(header).ToArray() : [];
-
-    public void Dispose()
-    {
-        _parser?.Dispose();
-        _feed.Dispose();
-    }
 
     private static MatchCollection Tokens(string record) => Token().Matches(record);
 

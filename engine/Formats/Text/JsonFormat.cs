@@ -50,7 +50,7 @@ internal sealed record JsonFormat(string Name, int Version)
         catch (JsonException error)
         {
             Place where = place.Line == 0 && error.LineNumber is { } line ? place with { Line = (int)line + 1 } : place;
-            throw new LvmException(Problem.InvalidInput, $"The JSON cannot be read. {error.Message.Split(" LineNumber")[0]}", where, error);
+            throw error.Message.Contains("depth", StringComparison.Ordinal) ? Limits.Exceeded("The nesting", Limits.Nesting, where) : new LvmException(Problem.InvalidInput, $"The JSON cannot be read. {error.Message.Split(" LineNumber")[0]}", where, error);
         }
         catch (Exception error) when (error is InvalidOperationException or FormatException or ArgumentException or IndexOutOfRangeException)
         {

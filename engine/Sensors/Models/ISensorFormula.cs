@@ -19,3 +19,9 @@ internal interface ISensorFormula
     Vec3<T> Plane<T>(Quantity quantity, T value, T partner, out T offset)
         where T : struct, ILane<T>;
 }
+
+internal interface IFormulaVisitor<out TResult>
+{
+    TResult Visit<TFormula>(TFormula formula)
+        where TFormula : struct, ISensorFormula;
+}

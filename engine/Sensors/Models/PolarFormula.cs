@@ -34,6 +34,7 @@ internal readonly struct PolarFormula : ISensorFormula
         return T.Atan2(p.Z, flat);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vec3<T> Plane<T>(Quantity quantity, T value, T partner, out T offset)
         where T : struct, ILane<T>
     {

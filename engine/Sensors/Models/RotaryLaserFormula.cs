@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LvmTools.Geometry;
 
 namespace LvmTools.Sensors.Models;
@@ -22,6 +23,7 @@ internal readonly struct RotaryLaserFormula : ISensorFormula
         (_offset, _dz) = (sensor.Offset.Value * Angle.Degree, sensor.Dz ?? 0);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T Predict<T>(Quantity quantity, in Vec3<T> p, out Vec3<T> gradient)
         where T : struct, ILane<T>
     {
@@ -37,6 +39,7 @@ internal readonly struct RotaryLaserFormula : ISensorFormula
         return T.Atan2(p.Y * run + p.X * rise, p.X * run - p.Y * rise) - offset;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vec3<T> Plane<T>(Quantity quantity, T value, T partner, out T offset)
         where T : struct, ILane<T>
     {

@@ -6,6 +6,9 @@ namespace LvmTools.Sensors.Models;
 /// <summary>A sensor's formula behind plain virtual calls, which cost far less than generic virtual ones.</summary>
 internal abstract class SensorModel(Quantity[] quantities)
 {
+    /// <summary>200 µrad, in degrees. Real stations leave pose residuals of 25 to 220 µrad, most of it systematic.</summary>
+    private const double LighthouseSigma = 200e-6 / Angle.Degree;
+
     public IReadOnlyList<Quantity> Quantities { get; } = quantities;
 
     public bool HasOrientation { get; } = quantities is not [Quantity.Distance];
@@ -31,10 +34,23 @@ internal abstract class SensorModel(Quantity[] quantities)
             View = (360, 2 * (89.5 - Math.Max(Math.Abs(sensor.Tilt1 ?? 0), Math.Abs(sensor.Tilt2 ?? 0)))),
             CountsFromZero = true,
         },
+        SensorKind.LighthouseV1 => new SensorModel<LighthouseV1Formula>(new(sensor.Factory1 ?? default, sensor.Factory2 ?? default), [Quantity.Sweep1, Quantity.Sweep2])
+        {
+            View = (110, 90),
+            DefaultSigma = LighthouseSigma,
+        },
+        SensorKind.LighthouseV2 => new SensorModel<LighthouseV2Formula>(new(sensor.Factory1 ?? default, sensor.Factory2 ?? default), [Quantity.Sweep1, Quantity.Sweep2])
+        {
+            View = (150, 110),
+            DefaultSigma = LighthouseSigma,
+        },
         _ => throw new LvmException($"Sensor {Words.Quote(sensor.Name)} is of an unknown kind."),
     };
 
     public bool Measures(Quantity quantity) => (Mask & (1 << (int)quantity)) != 0;
+
+    /// <summary>Hands the formula over under its own type, so that a loop can be compiled around it.</summary>
+    public abstract TResult Accept<TResult>(IFormulaVisitor<TResult> visitor);
 
     public abstract double Predict(Quantity quantity, in Vec3 local, out Vec3 gradient);
 
@@ -58,6 +74,8 @@ internal abstract class SensorModel(Quantity[] quantities)
 internal sealed class SensorModel<TFormula>(TFormula formula, Quantity[] quantities) : SensorModel(quantities)
     where TFormula : struct, ISensorFormula
 {
+    public override TResult Accept<TResult>(IFormulaVisitor<TResult> visitor) => visitor.Visit(formula);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double Predict(Quantity quantity, in Vec3 local, out Vec3 gradient)
     {

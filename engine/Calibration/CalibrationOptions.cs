@@ -1,0 +1,31 @@
+using LvmTools.Sensors;
+
+namespace LvmTools.Calibration;
+
+public sealed record CalibrationOptions
+{
+    /// <summary>Points or sensors of known position: fixed, or weighted where they have a covariance.</summary>
+    public IReadOnlyList<IPoint> Control { get; init; } = [];
+    public IReadOnlyList<KnownDistance> KnownDistances { get; init; } = [];
+
+    /// <summary>Each observation is then one pose of this body.</summary>
+    public Body? Body { get; init; }
+
+    /// <summary>Sensors that keep their pose.</summary>
+    public IReadOnlyList<string> Hold { get; init; } = [];
+
+    /// <summary>Holds ω and φ at zero.</summary>
+    public bool Levelled { get; init; }
+
+    /// <summary>For known distances alone: the points lie in one plane. Null lets the distances decide.</summary>
+    public bool? Planar { get; init; }
+
+    /// <summary>Takes the other of two mirror images that distances cannot tell apart.</summary>
+    public bool Mirror { get; init; }
+
+    /// <summary>Leaves out suspect readings, worst first, until none is left.</summary>
+    public bool DropSuspects { get; init; }
+
+    /// <summary>The risk of the global test, and that of suspecting any sound reading.</summary>
+    public double Alpha { get; init => field = Statistics.Quantiles.RequireRisk(value); } = 0.05;
+}

@@ -1,0 +1,56 @@
+using LvmTools.Diagnostics;
+using LvmTools.Localization;
+using LvmTools.Sensors;
+
+namespace LvmTools.Calibration;
+
+/// <summary>One least-squares adjustment of sensors and points. All sigmas are a priori: they follow from the stated ones.</summary>
+public sealed class NetworkCalibration
+{
+    internal NetworkCalibration(Network network, CalibrationOptions options) => (Network, Options) = (network, options);
+
+    /// <summary>The sensors at their adjusted poses, with covariance.</summary>
+    public Network Network { get; }
+
+    /// <summary>The sensors' poses again, as fixes with sigmas.</summary>
+    public FlatList<Fix> Poses { get; internal init; } = FlatList<Fix>.None;
+    public FlatList<Fix> Points { get; internal init; } = FlatList<Fix>.None;
+
+    /// <summary>The weighted sum of squared residuals.</summary>
+    public double Statistic { get; internal init; }
+    public int DegreesOfFreedom { get; internal init; }
+    public double Limit => Statistics.Quantiles.ChiSquare(DegreesOfFreedom, Options.Alpha);
+
+    /// <summary>Whether the global test passed. Without redundancy it cannot.</summary>
+    public bool IsConsistent => Statistic <= Limit;
+
+    /// <summary>How many times larger the noise is than stated.</summary>
+    public double SigmaRatio => DegreesOfFreedom > 0 ? Math.Sqrt(Statistic / DegreesOfFreedom) : double.NaN;
+
+    /// <summary>What defines the frame, in words.</summary>
+    public string Datum { get; internal init; } = "";
+
+    /// <summary>Whether the network's mirror image fits just as well.</summary>
+    public bool IsMirrorAmbiguous { get; internal init; }
+
+    /// <summary>For a known distance the sensor is its other end and the target "known"; for weighted control the sensor is "control".</summary>
+    public FlatList<Residual> Residuals { get; internal init; } = FlatList<Residual>.None;
+
+    /// <summary>Readings whose standardized residual is too large, worst first. They took part.</summary>
+    public FlatList<Residual> Suspects { get; internal init; } = FlatList<Residual>.None;
+
+    /// <summary>Readings that were left out on request, as they stood when they were.</summary>
+    public FlatList<Residual> Dropped { get; internal init; } = FlatList<Residual>.None;
+
+    /// <summary>Points that could not be located and took no part, each with its reason.</summary>
+    public FlatList<Fix> SetAside { get; internal init; } = FlatList<Fix>.None;
+
+    public FlatList<NoiseEstimate> VarianceComponents { get; internal init; } = FlatList<NoiseEstimate>.None;
+
+    /// <summary>All that the user was warned of.</summary>
+    public FlatList<string> Warnings { get; internal init; } = FlatList<string>.None;
+
+    internal CalibrationOptions Options { get; }
+
+    public override string ToString() => Invariant($"{Network} and {Words.Count(Points.Count, "point")}, statistic {Statistic:0.00} on {DegreesOfFreedom} degrees of freedom");
+}

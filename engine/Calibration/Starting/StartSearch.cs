@@ -1,0 +1,75 @@
+using LvmTools.Geometry;
+using LvmTools.Sensors;
+using LvmTools.Solving;
+using LvmTools.Statistics;
+
+namespace LvmTools.Calibration.Starting;
+
+/// <summary>Finds starting poses for all sensors: grows layouts from seed after seed on a sample, until one is convincing.</summary>
+internal sealed class StartSearch(Survey survey, bool isLevelled, IListener listener)
+{
+    private readonly Survey _sample = survey.Sample();
+    private readonly List<(Layout Layout, Minimum Minimum)> _whole = [];
+    private Layout? _furthest;
+
+    /// <summary>Other layouts that fit all of the data about as well as the best.</summary>
+    public IEnumerable<Layout> Rivals => _sample.Subjects.Length < survey.Subjects.Length
+        ? []
+        : _whole.Skip(1).Where(other => Rank(other.Minimum) < Rank(_whole[0].Minimum) + 6).Select(other => other.Layout);
+
+    public Layout Run()
+    {
+        var seeds = new Seeds(_sample, isLevelled, listener.Cancellation);
+        bool hasDirections = _sample.Equations.Any(e => !e.Quantity.IsLength());
+
+        // With distances alone, false minima can fit well; so those are not trusted until they have been met several times.
+        _ = seeds.Stated().Any(seed => Try(seed) && IsConvincing)
+            || seeds.FromGeometry().Any(seed => Try(seed) && ((hasDirections && IsConvincing) || Repeats >= 3))
+            || (hasDirections && _whole.Count > 0 && _whole[0].Minimum.Cost < 100 * (_whole[0].Minimum.Surplus + 7))
+            || seeds.FromDistances().Any(seed => Try(seed) && Repeats >= (IsConvincing ? 3 : 8));
+        return _whole.Count > 0 ? _whole[0].Layout : throw Troubles.CannotStart(_furthest ?? new(_sample, new(), listener.Cancellation));
+    }
+
+    private bool IsConvincing => Fits(_whole[0].Minimum);
+
+    private int Repeats => _whole.Count(other => Rank(other.Minimum) < Rank(_whole[0].Minimum) + 0.5 + 1e-3 * _whole[0].Minimum.Cost);
+
+    private static bool Fits(Minimum minimum) => minimum.Cost < Quantiles.ChiSquare(Math.Max(1, minimum.Surplus + 6), 1e-3);
+
+    private bool Try(Layout seed)
+    {
+        listener.OnProgress("Finding starting values", double.NaN);
+        seed.Grow();
+        Layout layout = seed.Survey == _sample ? seed : seed.For(_sample);
+        if (layout != seed && seed.Rules.HasScale)
+        {
+            layout.Grow();
+        }
+
+        if (layout.Missing.Any() || !layout.Rules.HasScale || !layout.Survey.Subjects.Any(subject => layout.Poses[subject.Index] is not null))
+        {
+            _furthest = _furthest is null || seed.Missing.Count() < _furthest.Missing.Count() ? seed : _furthest;
+            return false;
+        }
+
+        Minimum minimum = layout.Adjust(60);
+        for (int round = 0; round < 3 && !Fits(minimum); round++)
+        {
+            Pose?[] before = [.. layout.Poses];
+            if (!layout.Shake() || (layout.Adjust(60) is var shaken && !(shaken.Cost < minimum.Cost)))
+            {
+                before.CopyTo(layout.Poses, 0);
+                break;
+            }
+
+            minimum = shaken;
+        }
+
+        _whole.Add((layout, minimum));
+        _whole.Sort((a, b) => Rank(a.Minimum).CompareTo(Rank(b.Minimum)));
+        return true;
+    }
+
+    /// <summary>A layout must not win by leaving subjects out, so each surplus equation that it explains is worth a great deal.</summary>
+    private double Rank(Minimum minimum) => minimum.Cost - 10 * Math.Max(1, _whole.Min(each => each.Minimum.Cost / Math.Max(1, each.Minimum.Surplus))) * minimum.Surplus;
+}

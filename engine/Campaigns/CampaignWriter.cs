@@ -1,0 +1,107 @@
+using LvmTools.Devices;
+using LvmTools.Sensors;
+
+namespace LvmTools.Campaigns;
+
+/// <summary>The one writer of a campaign. Each attempt is a file of its own that is on disk, whole, before it is returned.</summary>
+public sealed class CampaignWriter : IDisposable
+{
+    private readonly FileStream _lock;
+    private readonly Campaign _campaign;
+    private readonly IListener _listener;
+    private readonly OrderedDictionary<string, (NamedPoint Nominal, List<bool> Accepted)> _points = [];
+    private int _files;
+
+    public CampaignWriter(string path, IListener? listener = null)
+    {
+        _listener = listener ?? StrictListener.Instance;
+        try
+        {
+            // The system holds this lock, and drops it when the process dies, so a crash leaves nothing to clean up.
+            _lock = File.Exists(Path.Combine(path, Campaign.Settings))
+                ? new(Path.Combine(path, "writer.lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None)
+                : throw new LvmException(Problem.FileNotFound, "There is no campaign here. New-LvmCampaign makes one.", new(path));
+        }
+        catch (IOException error) when (File.Exists(Path.Combine(path, "writer.lock")))
+        {
+            throw new LvmException(Problem.InUse, "Another command is measuring into this campaign. Wait for it to end.", new(path), error);
+        }
+
+        try
+        {
+            _campaign = Campaign.Open(path, null, new Tolerant(_listener));
+            Array.ForEach(Directory.CreateDirectory(_campaign.In(Campaign.AttemptFolder)).GetFiles(".*.tmp"), draft => draft.Delete());
+        }
+        catch
+        {
+            _lock.Dispose();
+            throw;
+        }
+
+        _files = _campaign.AttemptFiles is [.., var last] ? Campaign.NumberOf(last) : 0;
+        foreach (CampaignPoint point in _campaign.Points)
+        {
+            _points[point.Point] = (point.Nominal, [.. point.Attempts.Select(attempt => attempt.IsAccepted)]);
+        }
+    }
+
+    /// <summary>The first pending point; null when the campaign is complete.</summary>
+    public string? Next => _points.Keys.FirstOrDefault(IsPending);
+
+    /// <summary>Judges and stores an observation of a planned point, whatever the verdict.</summary>
+    public Attempt Add(Observation observation)
+    {
+        ArgumentNullException.ThrowIfNull(observation);
+        List<bool> accepted = Planned(observation.Point).Accepted;
+        var attempt = Attempt.Of(_campaign.Judge(new(observation.Point, null, observation.Items)), accepted.Count + 1);
+        attempt.Write(Path.Combine(_campaign.In(Campaign.AttemptFolder), Invariant($"{_files + 1:000000}.json")));
+        _files++;
+        accepted.Add(attempt.IsAccepted);
+        return attempt;
+    }
+
+    /// <summary>Measures a point until it is accepted or has used up its attempts. A simulation is first moved to the nominal position.</summary>
+    public IEnumerable<Attempt> Measure(string point, IReadOnlyList<Device> devices, AcquisitionOptions? options = null)
+    {
+        if (Planned(point).Nominal.Position() is { IsFinite: true } nominal)
+        {
+            devices.Where(device => device.IsSimulated).ToList().ForEach(device => device.Arrange(nominal));
+        }
+
+        do
+        {
+            yield return Add(Acquisition.Static(devices, (options ?? new()) with { Point = point }, _listener));
+        }
+        while (IsPending(point));
+    }
+
+    /// <summary>What the operator should know of an attempt; null if all is well.</summary>
+    public string? Advice(Attempt attempt)
+    {
+        ArgumentNullException.ThrowIfNull(attempt);
+        string look = attempt.Sensors.Count > 0 ? $" Look at {Words.List(attempt.Sensors)}." : "";
+        return attempt.IsAccepted
+            ? (look == "" ? null : $"{attempt.Point} was accepted without a faulty sensor.{look}")
+            : Invariant($"{attempt.Point}, attempt {attempt.Number}, was rejected{(IsPending(attempt.Point) ? "" : " and is given up")}.{look} {attempt.Reason}");
+    }
+
+    public void Dispose() => _lock.Dispose();
+
+    private bool IsPending(string point) => _points[point].Accepted is var accepted && accepted is not [.., true] && accepted.Count - 1 - accepted.LastIndexOf(true) < _campaign.Options.MaxAttempts;
+
+    private (NamedPoint Nominal, List<bool> Accepted) Planned(string point) => _points.TryGetValue(point, out var planned)
+        ? planned
+        : throw new LvmException($"The plan has no point {Words.Quote(point)}; it has {Words.List(_points.Keys)}.", new(_campaign.In(Campaign.PlanFile)));
+
+    /// <summary>A reading that cannot be used must not keep the others, or itself, from being stored.</summary>
+    private sealed class Tolerant(IListener listener) : IListener
+    {
+        public CancellationToken Cancellation => listener.Cancellation;
+
+        public void OnError(LvmException problem) => listener.OnWarning(problem.Message);
+
+        public void OnWarning(string message) => listener.OnWarning(message);
+
+        public void OnProgress(string status, double fraction) => listener.OnProgress(status, fraction);
+    }
+}

@@ -1,0 +1,32 @@
+using LvmTools.Devices.Emulators;
+
+namespace LvmTools.Devices.Links;
+
+/// <summary>An emulated instrument. Its time passes only as its bytes are taken, so a script never waits for it.</summary>
+internal sealed class SimulatedLink(Emulator emulator, Recorder? recorder) : ILink
+{
+    private bool _isMarked;
+
+    public Emulator Emulator => emulator;
+    public double Clock => emulator.Time;
+    public WaitHandle? Signal => null;
+
+    public Chunk? Take()
+    {
+        byte[] bytes = _isMarked ? [] : emulator.Next();
+        var chunk = new Chunk(_isMarked ? ChunkKind.Mark : ChunkKind.Received, Math.Round(Clock, 6), bytes);
+        _isMarked = false;
+        recorder?.Write(chunk);
+        return chunk;
+    }
+
+    public void Send(byte[] bytes)
+    {
+        recorder?.Write(new(ChunkKind.Sent, Math.Round(Clock, 6), bytes));
+        emulator.Receive(System.Text.Encoding.ASCII.GetString(bytes));
+    }
+
+    public bool Mark() => _isMarked = true;
+
+    public void Dispose() => recorder?.Dispose();
+}

@@ -1,0 +1,66 @@
+using LvmTools.Geometry;
+using LvmTools.Sensors;
+using LvmTools.Statistics;
+
+namespace LvmTools.Features;
+
+/// <summary>How far one point lies from a fitted feature, in millimetres: outside positive, and from a line unsigned.</summary>
+public sealed record FeatureResidual(string Point, double Distance)
+{
+    public override string ToString() => Invariant($"{Point} {Distance:G3}");
+}
+
+/// <summary>A shape fitted to points, in millimetres and degrees. What a shape does not have is null.</summary>
+public sealed class Feature : IPoint
+{
+    internal Feature(string name, Form geometry, Matrix spread, FlatList<FeatureResidual> residuals) => (Point, Geometry, Spread, Residuals) = (name, geometry, spread, residuals);
+
+    /// <summary>The feature's name.</summary>
+    public string Point { get; }
+    public Shape Shape => Geometry.Shape;
+
+    /// <summary>The centre; or the point of the line, the plane or the axis that is nearest to the centroid.</summary>
+    public double X => Geometry.Point.X;
+    public double Y => Geometry.Point.Y;
+    public double Z => Geometry.Point.Z;
+
+    /// <summary>The unit direction of the axis or the normal. A cone's points to where it opens.</summary>
+    public double? I => Axis?.X;
+    public double? J => Axis?.Y;
+    public double? K => Axis?.Z;
+
+    /// <summary>A cone's is the one at X, Y and Z.</summary>
+    public double? Diameter => Shape >= Shape.Circle ? 2 * Geometry.Radius / Math.Cos(Geometry.Slope) : null;
+
+    /// <summary>A cone's full apex angle.</summary>
+    public double? Angle => Shape == Shape.Cone ? 2 * Geometry.Slope / LvmTools.Geometry.Angle.Degree : null;
+
+    /// <summary>The width of the zone about this least-squares shape that holds all points; for a line, its diameter.</summary>
+    public double Form => Shape == Shape.Line ? 2 * Residuals.Max(each => each.Distance) : Residuals.Max(each => each.Distance) - Residuals.Min(each => each.Distance);
+    public double Rms => Math.Sqrt(Residuals.Average(each => each.Distance * each.Distance));
+    public int Count => Residuals.Count;
+    public double SigmaX => Sigma(0);
+    public double SigmaY => Sigma(1);
+    public double SigmaZ => Sigma(2);
+
+    /// <summary>The root sum of squares of the direction's two angular sigmas.</summary>
+    public double? SigmaDirection => Axis is null ? null : Math.Sqrt(Sym3.From(Spread, 3).Trace) / LvmTools.Geometry.Angle.Degree;
+    public double? SigmaDiameter => Diameter is null ? null : Sigma(6);
+    public double? SigmaAngle => Angle is null ? null : Sigma(7);
+
+    /// <summary>Whether the sigmas follow from the points' own covariance. Otherwise they are estimated from the residuals.</summary>
+    public bool IsPropagated { get; internal init; }
+    public CovarianceMatrix Covariance => new(Sym3.From(Spread));
+    public FlatList<FeatureResidual> Residuals { get; }
+
+    internal Form Geometry { get; }
+
+    /// <summary>The covariance of the point, the axis, the diameter and the apex angle.</summary>
+    internal Matrix Spread { get; }
+
+    private Vec3? Axis => Shape == Shape.Sphere ? null : Geometry.Axis;
+
+    public override string ToString() => $"{Point} {Geometry.Point}";
+
+    private double Sigma(int index) => Math.Sqrt(Math.Max(Spread[index, index], 0));
+}

@@ -1,0 +1,125 @@
+using LvmTools.Geometry;
+using LvmTools.Solving;
+
+namespace LvmTools.Features;
+
+/// <summary>Finds the form with the least sum of squared orthogonal distances, from no starting values.</summary>
+internal sealed class FormSearch
+{
+    private const int SampleSize = 150;
+
+    private readonly Vec3[] _points;
+    private readonly Vec3 _centroid;
+    private readonly Mat3 _axes;
+    private readonly double _size;
+
+    public FormSearch(Vec3[] points)
+    {
+        (_points, _centroid) = (points, Vec3.Mean(points));
+        (Spread, _axes) = Sym3.Scatter(points).Eigen();
+        _size = Math.Sqrt(Spread.X + Spread.Y + Spread.Z);
+    }
+
+    /// <summary>The points' variances along their principal axes, in rising order.</summary>
+    public Vec3 Spread { get; }
+
+    /// <summary>The best form and, where an axis had to be searched for, the best one with a clearly different axis.</summary>
+    public (Form? Best, Form? Rival) Find(Shape shape)
+    {
+        if (shape is Shape.Line or Shape.Plane)
+        {
+            return (new Form(shape, _centroid, shape == Shape.Line ? _axes.Row2 : _axes.Row0).Tidied(_centroid), null);
+        }
+
+        Vec3[] sample = [.. _points];
+        new Statistics.SeededRandom(1).Shuffle(sample);
+        sample = sample[..Math.Min(sample.Length, SampleSize)];
+        IEnumerable<Vec3> axes = shape is Shape.Circle or Shape.Sphere ? [_axes.Row0] : [_axes.Row0, _axes.Row1, _axes.Row2, .. Vec3.Directions(400).Take(200)];
+        Form[] minima = [.. axes.Select(axis => Algebraic(shape, axis, sample)).Where(form => double.IsFinite(Cost(form, sample))).OrderBy(form => Cost(form, sample))
+            .Where((_, rank) => rank < 12 || rank % 8 == 0).Select(form => Refine(form, sample, 60)).OrderBy(form => Cost(form, sample))];
+        return minima.Length == 0
+            ? (null, null)
+            : (Polish(Refine(minima[0], _points, 500)), minima.Where(other => other.Axis.Cross(minima[0].Axis).Length > 0.2).Select(other => (Form?)other).FirstOrDefault());
+    }
+
+    public static double Cost(Form form, Vec3[] points)
+    {
+        Span<double> slopes = stackalloc double[Form.Ways];
+        (Mat3 frame, double sum) = (form.Frame, 0);
+        foreach (Vec3 point in points)
+        {
+            sum += Math.Pow(form.Distance(point, 0, frame, out _, slopes), 2);
+        }
+
+        return sum;
+    }
+
+    /// <summary>Given the axis, u² + v² is linear in the centre and, for a sphere or a cone, in z and z².</summary>
+    private Form Algebraic(Shape shape, Vec3 axis, Vec3[] points)
+    {
+        var form = new Form(shape, _centroid, axis);
+        Mat3 frame = form.Frame;
+        Vec3[] local = [.. points.Select(point => frame * (point - _centroid) / _size)];
+        Matrix design = Matrix.Build.DenseOfRowArrays(local.Select(p => new[] { 2 * p.X, 2 * p.Y, 1, 2 * p.Z, p.Z * p.Z }[..(shape == Shape.Cone ? 5 : shape == Shape.Sphere ? 4 : 3)]));
+        Column squares = Column.Build.DenseOfEnumerable(local.Select(p => shape == Shape.Sphere ? p.LengthSquared : p.X * p.X + p.Y * p.Y));
+        Column c = (design.TransposeThisAndMultiply(design) + 1e-12 * Matrix.Build.DenseIdentity(design.ColumnCount)).Solve(design.TransposeThisAndMultiply(squares));
+        var centre = new Vec3(c[0], c[1], shape == Shape.Sphere ? c[3] : 0);
+        (double Z, double Radius)[] profile = [.. local.Select(p => (p.Z, shape == Shape.Sphere ? p.DistanceTo(centre) : double.Hypot(p.X - centre.X, p.Y - centre.Y)))];
+
+        // A cone's profile is a line in (z, radius); its direction is the profile's principal axis.
+        (double z, double radius) = (profile.Average(p => p.Z), profile.Average(p => p.Radius));
+        double slope = shape != Shape.Cone ? 0 : Math.Atan2(2 * profile.Sum(p => (p.Z - z) * (p.Radius - radius)), profile.Sum(p => Math.Pow(p.Z - z, 2) - Math.Pow(p.Radius - radius, 2))) / 2;
+        return form with { Point = _centroid + _size * frame.TransposeTimes(centre), Radius = _size * (radius * Math.Cos(slope) - z * Math.Sin(slope)), Slope = slope };
+    }
+
+    /// <summary>A circle is fitted within the plane of its points, as NIST's reference results have it.</summary>
+    private SmallProblem<Form> Problem(Form start, Vec3[] points)
+    {
+        int[] ways = start.Shape == Shape.Circle ? [Form.ShiftU, Form.ShiftV, Form.Grow] : start.Freedoms;
+        double weight = 1e4 / _size;
+        void Linearize(Form form, SparseRows rows)
+        {
+            Span<double> slopes = stackalloc double[Form.Ways];
+            Mat3 frame = form.Frame;
+            foreach (Vec3 point in points)
+            {
+                double distance = form.Distance(point, 0, frame, out _, slopes);
+                for (int i = 0; i < ways.Length; i++)
+                {
+                    rows.AddLocal(i, weight * slopes[ways[i]]);
+                }
+
+                rows.EndRow(weight * distance);
+            }
+        }
+
+        return new(start, ways.Length, Linearize, (form, step) => form.Moved(ways, step).Tidied(_centroid));
+    }
+
+    private Form Refine(Form start, Vec3[] points, int iterations)
+    {
+        SmallProblem<Form> problem = Problem(start, points);
+        new LevenbergMarquardt { Iterations = iterations }.Minimize(problem);
+        return problem.State;
+    }
+
+    /// <summary>Near the minimum the cost is flat to rounding, but its gradient is not. Plain steps go on while they shrink.</summary>
+    private Form Polish(Form form)
+    {
+        SmallProblem<Form> problem = Problem(form, _points);
+        double last = 1;
+        for (int iteration = 0; iteration < 50 && new NormalEquations(problem) is { IsRegular: true } normal; iteration++)
+        {
+            BlockVector step = normal.Solve(normal.Right);
+            if (!(step.Dot(normal.Right) < last))
+            {
+                break;
+            }
+
+            last = step.Dot(normal.Right);
+            problem.Move(step);
+        }
+
+        return problem.State.Tidied(_centroid);
+    }
+}

@@ -1,0 +1,83 @@
+using LvmTools.Calibration;
+using LvmTools.Formats;
+using LvmTools.Formats.Tables;
+using LvmTools.Sensors;
+
+namespace LvmTools.Cmdlets;
+
+[Cmdlet(VerbsLifecycle.Invoke, "LvmCalibration")]
+[OutputType(typeof(NetworkCalibration))]
+public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
+{
+    private readonly List<Observation> _observations = [];
+
+    [Parameter(ValueFromPipeline = true)]
+    [Alias("InputObject")]
+    public Observation[] Observation { get; set; } = [];
+
+    [Parameter(Position = 0)]
+    public object? Network { get; set; }
+
+    [Parameter]
+    public object[]? Control { get; set; }
+
+    [Parameter]
+    public object[]? KnownDistance { get; set; }
+
+    [Parameter]
+    public object? Body { get; set; }
+
+    [Parameter]
+    public string[] Hold { get; set; } = [];
+
+    [Parameter]
+    public SwitchParameter Levelled { get; set; }
+
+    [Parameter]
+    public SwitchParameter Planar { get; set; }
+
+    [Parameter]
+    public SwitchParameter Mirror { get; set; }
+
+    [Parameter]
+    public SwitchParameter DropSuspects { get; set; }
+
+    [Parameter]
+    public double Alpha { get; set; } = 0.05;
+
+    private protected override void Process() => _observations.AddRange(Observation);
+
+    private protected override void End()
+    {
+        var options = new CalibrationOptions
+        {
+            Control = ToPoints(Control),
+            KnownDistances = ToKnownDistances(),
+            Body = ToBody(Body),
+            Hold = Hold,
+            Levelled = Levelled,
+            Planar = MyInvocation.BoundParameters.ContainsKey(nameof(Planar)) ? Planar.IsPresent : null,
+            Mirror = Mirror,
+            DropSuspects = DropSuspects,
+            Alpha = Alpha,
+        };
+        if (_observations.Count == 0 && KnownDistance is not null && Network is null)
+        {
+            Refuse("to known distances alone", nameof(Body), nameof(Hold), nameof(DropSuspects));
+            WriteObject(Calibrator.FromDistances(options, this));
+            return;
+        }
+
+        Refuse("to observations; it is for known distances alone", nameof(Planar));
+        Network network = ToNetwork(Network ?? throw new LvmException("Give -Network: it names the sensors, their kinds and their sigmas. Their poses may be blank."));
+        WriteObject(Calibrator.Calibrate(network, _observations, options, this));
+    }
+
+    /// <summary>Files, or rows with the file's columns as hashtables or objects.</summary>
+    private KnownDistance[] ToKnownDistances() => [.. (KnownDistance ?? []).SelectMany(value => Unwrap(value) switch
+    {
+        KnownDistance ready => [ready],
+        PSCustomObject or System.Collections.IDictionary => KnownDistanceFile.Read(TableInput.FromRows("-KnownDistance", [ToRow(value)]), ReadOptions),
+        _ => Resolve(value, "known distance", path => KnownDistanceFile.Read(path, ReadOptions)),
+    })];
+}

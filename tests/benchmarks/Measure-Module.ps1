@@ -1,0 +1,88 @@
+<#
+.SYNOPSIS
+Measures the module as users meet it. Each case runs in a new PowerShell, which also gives its peak memory.
+#>
+param([string] $Name = 'all')
+Set-StrictMode -Version Latest
+$ErrorActionPreference = 'Stop'
+$root = Convert-Path -LiteralPath (Join-Path $PSScriptRoot ../..)
+. (Join-Path $root build/Common.ps1)
+Import-Module (Join-Path $root LvmTools.psd1)
+$work = [IO.Directory]::CreateTempSubdirectory('lvm-bench').FullName
+$layout = (Join-Path $root ../shared/data/workshop/sensors.csv), (Join-Path $root samples/workshop/sensors.csv) | Where-Object { Test-Path $_ } | Select-Object -First 1
+Copy-Item $layout $work/sensors.csv
+Push-Location $work
+
+function Invoke-Fresh([string] $Command) {
+    $program, $options = Get-PowerShellCommand
+    & $program @options -Command $Command
+}
+
+# The median seconds of a command after its set-up, and the peak memory.
+function Measure-Fresh([string] $Command, [string] $Setup = '', [int] $Runs = 1) {
+    1..$Runs | ForEach-Object {
+        $seconds, $peak = Invoke-Fresh "Import-Module '$root/LvmTools.psd1'; `$ProgressPreference = 'Ignore'; $Setup; (Measure-Command { $Command }).TotalSeconds; (Get-Process -Id `$PID).PeakWorkingSet64"
+        [pscustomobject] @{ Seconds = [double] $seconds; Megabytes = [long] $peak / 1MB }
+    } | Sort-Object Seconds | Select-Object -Index ([int][Math]::Floor($Runs / 2))
+}
+
+function Write-Log([int] $Count) {
+    Invoke-LvmSimulation sensors.csv -Position 500, 500, 600 -Count 1000 | Export-LvmObservation seed.csv -Force
+    $header, $rows = (Get-Content seed.csv) -replace '(\.\d{4})\d+', '$1'
+    $block = $rows -replace '^P(\d+),', 'P,#$1,' -replace '#(\d+)', { '#{0:0000}' -f [int] $_.Groups[1].Value } -join "`n"
+    @($header -replace '^point', 'point,time_s'; 1..($Count / 1000) | ForEach-Object { $block.Replace('#', "$_.") }) | Set-Content "log$Count.csv"
+    "log$Count.csv"
+}
+
+$verdicts = 'Invoke-LvmLocalization -Network sensors.csv | Test-LvmConsistency | Out-Null'
+$cases = [ordered] @{
+    startup     = {
+        $log = Write-Log 1000
+        Get-Content $log -TotalCount 9 | Set-Content one.csv
+        $empty, $first = '$null', "Import-Module '$root/LvmTools.psd1'; `$null = Import-LvmObservation one.csv | Invoke-LvmLocalization -Network sensors.csv" | ForEach-Object {
+            $command = $_
+            (1..9 | ForEach-Object { (Measure-Command { Invoke-Fresh $command }).TotalSeconds } | Sort-Object)[4]
+        }
+        'Import-Module and a first fix: {0:F2} s more than an empty PowerShell ({1:F2} s), target 0.5' -f ($first - $empty), $empty
+    }
+    pipeline    = {
+        $log = Write-Log 100000
+        $ours, $theirs = "Import-LvmObservation $log | $verdicts", "Import-Csv $log | Out-Null" | ForEach-Object { (Measure-Fresh $_ -Runs 3).Seconds }
+        'File to verdicts, 100,000 points: {0:F2} s against {1:F2} s for Import-Csv, {2:F2} of its time, target 1' -f $ours, $theirs, ($ours / $theirs)
+    }
+    log         = {
+        foreach ($count in 100000, 1000000) { Measure-Fresh "Import-LvmObservation $(Write-Log $count) | $verdicts" | ForEach-Object { 'A log of {0:N0} points to verdicts: {1:F1} s, {2:F0} MB' -f $count, $_.Seconds, $_.Megabytes } }
+    }
+    port        = {
+        foreach ($count in 50000, 250000) {
+            # The sender keeps a pace that the reader must match; a reader that fell behind would show it in its memory.
+            $setup = "Add-Type -Path '$root/tests/module/Instrument.cs'; `$far = [Instrument]::new(`$IsWindows ? 'Tcp' : 'Port'); `$at = @{ (`$IsWindows ? 'Tcp' : 'Port') = `$far.Address };" +
+            "`$device = Connect-LvmDevice @at -Protocol Csv; `$far.Play('$work/$(Write-Log $count)', $count / 10000)"
+            Measure-Fresh "Get-LvmObservation `$device -Count $count | $verdicts" $setup | ForEach-Object { 'Port to verdicts, {0:N0} observations offered at 10,000 a second: {1:N0} a second, {2:F0} MB' -f $count, ($count / $_.Seconds), $_.Megabytes }
+        }
+    }
+    calibration = {
+        $sensors = 0..19 | ForEach-Object {
+            $kind = ('Distance', 'Angular', 'Distance', 'Polar')[$_ % 4]
+            [pscustomobject] @{ sensor = "S$_"; kind = $kind; x_mm = 7000 * [Math]::Cos($_ * 0.314); y_mm = 7000 * [Math]::Sin($_ * 0.314); z_mm = 500 + 900 * ($_ % 5); kappa_deg = 17 * $_; sigma_distance_mm = 0.5; sigma_azimuth_deg = 0.005; sigma_elevation_deg = 0.005 }
+        }
+        $sensors | Select-Object -ExcludeProperty x_mm, y_mm, z_mm, kappa_deg | Import-LvmNetwork | Export-LvmNetwork blank.csv -Force
+        $random = [Random]::new(1)
+        foreach ($count in 1000, 10000) {
+            1..$count | ForEach-Object { [LvmTools.Sensors.NamedPoint]::new("P$_", $random.Next(-3000, 3000), $random.Next(-3000, 3000), $random.Next(3000)) } |
+                Invoke-LvmSimulation ($sensors | Import-LvmNetwork) | Export-LvmObservation survey.csv -Force
+            Measure-Fresh '$seen | Invoke-LvmCalibration blank.csv -WarningAction Ignore' '$seen = Import-LvmObservation survey.csv' |
+                ForEach-Object { 'Calibration of 20 sensors and {0:N0} points from nothing: {1:F1} s, {2:F0} MB' -f $count, $_.Seconds, $_.Megabytes }
+        }
+    }
+    cloud       = {
+        1..100000 | ForEach-Object { "$($_ / 7) $($_ % 977).25 $($_ % 331).5" } | Set-Content scan.xyz
+        foreach ($scans in 10, 100) {
+            Measure-Fresh "1..$scans | ForEach-Object { @{ Position = `$_; Scan = 'scan.xyz' } } | Merge-LvmPointCloud all.ply -Force" |
+                ForEach-Object { 'Merging {0:N0} points: {1:F1} s, {2:F0} MB' -f (100000 * $scans), $_.Seconds, $_.Megabytes }
+        }
+    }
+}
+
+try { $cases.Keys | Where-Object { $Name -in 'all', $_ } | ForEach-Object { & $cases[$_] } }
+finally { Pop-Location; Remove-Item $work -Recurse -Force }

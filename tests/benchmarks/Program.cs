@@ -1,0 +1,43 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Globalization;
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using LvmTools.Benchmarks;
+using LvmTools.Formats;
+
+// Measures the engine with BenchmarkDotNet, then the Ceres peer, and prints the ratios. The argument is the checkout.
+string shared = Path.Combine(args[0], "..", "shared"), layout = Path.Combine(shared, "data", "workshop", "sensors.csv");
+Solving.Network = NetworkFile.Read(File.Exists(layout) ? layout : Path.Combine(args[0], "samples", "workshop", "sensors.csv"));
+IConfig config = ManualConfig.CreateMinimumViable().WithArtifactsPath(Path.Combine(args[0], "artifacts", "benchmarks")).WithOptions(ConfigOptions.DisableLogFile)
+    .AddJob(Job.Default.WithWarmupCount(3).WithIterationCount(8).WithToolchain(InProcessEmitToolchain.Instance));
+Dictionary<string, double> rates = BenchmarkRunner.Run<Solving>(config).Reports.ToDictionary(report => report.BenchmarkCase.Descriptor.WorkloadMethod.Name, report => 1e9 / report.ResultStatistics.Median);
+
+try
+{
+    using Process peer = Process.Start(new ProcessStartInfo("bash", [Path.Combine(shared, "peers", "run-ceres")]) { RedirectStandardOutput = true });
+    foreach (string[] words in peer.StandardOutput.ReadToEnd().Split('\n').Select(line => line.Split(' ', '=')).Where(words => words is [_, "fixes_per_s", _, ..]))
+    {
+        rates[words[0]] = double.Parse(words[2], CultureInfo.InvariantCulture);
+    }
+}
+catch (Win32Exception)
+{
+    // No bash, so no peer.
+}
+
+Console.WriteLine(rates.ContainsKey("ceres_tiny") ? "" : "Ceres is absent, so its ratios are left out. It needs ../shared/peers/run-ceres, bash, g++ and Debian's libceres-dev.");
+(string Name, string Ours, string Theirs, double Target)[] ratios =
+[
+    ("Batch over TinySolver", nameof(Solving.Batch), "ceres_tiny", 6),
+    ("Monte Carlo over TinySolver", nameof(Solving.Trials), "ceres_tiny", 4),
+    ("Two threads over one", nameof(Solving.BatchOnTwoThreads), nameof(Solving.Batch), 1.7),
+    ("One at a time over ceres::Solve", nameof(Solving.OneAtATime), "ceres_solve", 2),
+];
+foreach ((string name, string ours, string theirs, double target) in ratios.Where(ratio => rates.ContainsKey(ratio.Theirs)))
+{
+    double ratio = rates[ours] / rates[theirs];
+    Console.WriteLine(Invariant($"{name,-34}{rates[ours],12:N0}/s against {rates[theirs],10:N0}/s {ratio,6:F2} times, target {target}: {(ratio >= target ? "met" : "MISSED")}"));
+}

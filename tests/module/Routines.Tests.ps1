@@ -1,0 +1,53 @@
+BeforeAll { . $PSScriptRoot/Setup.ps1; Enter-Samples; $routines = Join-Path $root hardware-scripts; $InformationPreference = 'Ignore' }
+AfterAll { Pop-Location }
+
+Describe 'The routines, simulated' {
+    It 'estimates the noise and saves it' {
+        $null = & $routines/Measure-SensorNoise.ps1 -Simulate -Destination tuned.json -WarningAction Ignore
+        [Math]::Abs((Import-LvmNetwork tuned.json).Sensors[0].SigmaDistance - 2) | Should -BeLessThan 0.2
+    }
+
+    It 'calibrates three transmitters with a scale bar' {
+        $calibration = & $routines/Invoke-ScaleBarCalibration.ps1 -Simulate -Destination lab.json
+        Compare-LvmNetwork igps/sensors.csv lab.json -WarningAction Ignore | Where-Object HasMoved | Should -BeNullOrEmpty
+        $calibration.Points.Count | Should -Be 24
+    }
+
+    It 'swivels a frame and saves the body' {
+        $null = & $routines/Invoke-LighthouseSwivel.ps1 -Simulate -Destination frame.csv 6>$null
+        [Math]::Abs((Import-LvmBody frame.csv).Targets[1].X - (Import-LvmBody lighthouse/truth.csv).Targets[1].X) | Should -BeLessThan 0.05
+    }
+
+    It 'exits with 2 only when a sensor has moved, and names it' {
+        $null = & $routines/Test-NetworkDrift.ps1 -Simulate
+        $LASTEXITCODE | Should -Be 0
+        (& $routines/Test-NetworkDrift.ps1 -Simulate -Bump B3 -WarningAction Ignore | Where-Object HasMoved).Sensor | Should -Be B3
+        $LASTEXITCODE | Should -Be 2
+    }
+
+    It 'completes a probing campaign with a report' {
+        $points = & $routines/Invoke-ProbingCampaign.ps1 -Simulate -Path wing -Report wing.html -WarningAction Ignore 6>$null
+        $points.State | Should -Be (@('Accepted') * 12)
+        'wing.html' | Should -Exist
+    }
+
+    It 'scans a tube in ten sections, which merge back into that tube' {
+        (& $routines/Invoke-SectionScan.ps1 -Simulate -Destination tube.ply).Count | Should -Be 10
+        $points = Import-LvmPoint tube.ply
+        $tube = $points | Measure-LvmFeature -Shape Cylinder
+        [Math]::Round($tube.Diameter, 3), [Math]::Round($tube.I, 6), [Math]::Round($tube.Form, 3) | Should -Be 400, 1, 0
+
+        # The rings were scanned every 10 mm of the true tube, so their places show how well the sections were aligned.
+        $rings = $points.X | Select-Object -Unique
+        (0..99 | ForEach-Object { [Math]::Abs($rings[$_] - 50 - 10 * $_) } | Measure-Object -Average).Average | Should -BeLessThan 1
+    }
+
+    It 'moves nothing under -WhatIf, and stops at an error in the scan' {
+        $device = Connect-LvmDevice -Simulate -Protocol Carriage
+        Invoke-LvmCarriageScan $device -Stroke 100 -WhatIf
+        $device.BytesRead | Should -Be 0
+        { Invoke-LvmCarriageScan $device -Stroke 1000 -Scan { Get-Item nothing-here } } | Should -Throw '*nothing-here*'
+        (Invoke-LvmCarriageScan $device -Stroke 100 -Steps 1).IsInTolerance | Should -BeTrue
+        Disconnect-LvmDevice $device
+    }
+}
