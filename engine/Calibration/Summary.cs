@@ -9,6 +9,7 @@ namespace LvmTools.Calibration;
 internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationOptions options, IListener listener)
 {
     private readonly Survey _survey = layout.Survey;
+    private readonly Layout _sample = layout.Sample();
     private readonly List<string> _warnings = [];
     private readonly Node[] _sensors = [.. adjustment.Problem.Slots.Select(slot => slot.Node).Where(node => node.Station is not null)];
 
@@ -163,7 +164,8 @@ internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationO
     }
 
     private bool IsAmbiguous(Node sensor) => _survey.Subjects.Length > 0 && sensor.Anchor is null && _sensors.Length > 1
-        && (!sensor.HasOrientation || layout.Sightings(sensor).Count < 20) && layout.Resect(sensor, null).Status == FixStatus.Ambiguous;
+        && (!sensor.HasOrientation || _sample.Sightings(sensor).Count < 20) && _sample.Resect(sensor, null).Status == FixStatus.Ambiguous
+        && layout.Resect(sensor, null).Status == FixStatus.Ambiguous;
 
     private bool IsDifferent(Layout rival) => _sensors.Zip(_sensors.Skip(1).Append(_sensors[0])).Any(pair =>
         Math.Abs(rival.Poses[pair.First.Index]!.Value.Origin.DistanceTo(rival.Poses[pair.Second.Index]!.Value.Origin) - PoseOf(pair.First).Origin.DistanceTo(PoseOf(pair.Second).Origin))

@@ -14,6 +14,13 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, SuspectSet suspects, 
     private const double Tie = 3.5;
 
     private readonly Dictionary<BigInteger, Explanation?> _tried = [];
+
+    /// <summary>Per reading; empty unless the fix is a point that is well determined and only mildly strained.</summary>
+    private readonly (double Square, double Leverage)[] _influence =
+        solver is PointSolver && fix is { Status: FixStatus.Solved, DegreesOfFreedom: >= 4, Solution.Alternative: null } && fix.Statistic < PointSolver.Plausible(0)
+            ? Array.ConvertAll(fix.Equations, e => (Math.Pow(e.Residual(fix.Solution.Pose.Origin, out Geometry.Vec3 slope), 2), fix.Solution.Covariance.Quadratic(slope)))
+            : [];
+
     private Explanation _best = new(0, fix.Solution, double.IsFinite(fix.Statistic) ? suspects.Cost(0, fix.Solution) : double.MaxValue);
 
     private bool IsBody => solver.Unknowns > 3;
@@ -141,7 +148,7 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, SuspectSet suspects, 
 
     private Explanation? Try(BigInteger excluded, Solution? hint = null)
     {
-        if (suspects.Price(excluded) > _best.Cost + Tie)
+        if (suspects.Price(excluded) + LeastStatistic(excluded) > _best.Cost + Tie)
         {
             return null;
         }
@@ -155,6 +162,26 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, SuspectSet suspects, 
         }
 
         return known;
+    }
+
+    /// <summary>
+    /// Leaving out readings with residuals v and leverages h lowers χ² by at most |v|²/(1 − Σh). That spares most trials of a fix
+    /// that failed by chance. The bound is linear, so it gets a margin.
+    /// </summary>
+    private double LeastStatistic(BigInteger excluded)
+    {
+        if (_influence.Length == 0)
+        {
+            return 0;
+        }
+
+        (bool[] mask, double squares, double leverage) = (suspects.Mask(excluded), 0, 0);
+        for (int i = 0; i < mask.Length; i++)
+        {
+            (squares, leverage) = mask[i] ? (squares + _influence[i].Square, leverage + _influence[i].Leverage) : (squares, leverage);
+        }
+
+        return leverage < 0.9 ? Math.Max(0, fix.Statistic - 1.1 * squares / (1 - leverage)) : 0;
     }
 
     private Explanation? Evaluate(BigInteger excluded, Solution? hint)

@@ -23,6 +23,14 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
         return copy;
     }
 
+    /// <summary>The same poses for a sample of the subjects.</summary>
+    public Layout Sample()
+    {
+        Layout sample = For(survey.Sample());
+        Array.Copy(Poses, sample.Poses, sample.Poses.Length);
+        return sample;
+    }
+
     public void Grow()
     {
         // Ambiguous steps wait until nothing else is left.
@@ -106,8 +114,7 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
     private List<(Equation Equation, Vec3 Target)> Sightings(Node sensor, Rules usable) =>
         [.. from subject in survey.Subjects
             where Poses[subject.Index] is not null
-            from e in subject.Equations
-            where e.Station.Index == sensor.Index && usable.Uses(e)
+            from e in Array.FindAll(subject.Equations, each => each.Station.Index == sensor.Index && usable.Uses(each))
             select (e, Poses[subject.Index]!.Value.ToGlobal(e.Offset))];
 
     private bool IsLoose(Node node) => Poses[node.Index] is not null && !(Rules.IsAnchored && node.Anchor is not null);
