@@ -11,10 +11,12 @@ internal sealed class Adjustment
     private readonly Matrix[] _blocks;
     private readonly Func<Matrix, Func<BlockVector, double[]>, Matrix> _toDatum;
 
-    public Adjustment(NetworkProblem problem, IListener listener)
+    /// <param name="atMinimum">May move the network as a whole, before the covariances are taken.</param>
+    public Adjustment(NetworkProblem problem, IListener listener, Action? atMinimum = null)
     {
         Problem = problem;
         IsConverged = new LevenbergMarquardt { Listener = listener }.Minimize(problem).IsConverged;
+        atMinimum?.Invoke();
         Datum = new(problem);
         var normal = new NormalEquations(problem, 0, Datum.Gauge, listener.Cancellation);
         RequireRegular(normal);
@@ -40,6 +42,8 @@ internal sealed class Adjustment
     public double Statistic { get; }
     public int DegreesOfFreedom { get; }
     public List<AdjustedRow> Rows { get; } = [];
+
+    public bool Fails(double alpha) => DegreesOfFreedom > 0 && Statistic > Statistics.Quantiles.ChiSquare(DegreesOfFreedom, alpha);
 
     /// <summary>Of the global unknowns.</summary>
     public Matrix SensorCovariance { get; }

@@ -21,30 +21,42 @@ public static class Calibrator
         Survey survey = SurveyBuilder.Build(network, observations, options, listener);
         Troubles.Check(survey);
         var search = new StartSearch(survey, options.Levelled, listener);
-        Layout start = search.Run();
-        bool isMirrorAmbiguous = Framing.Apply(start, options);
+        Layout unframed = search.Run(), start = unframed.Copy();
+        bool isMirrorAmbiguous = new Framing(start, options).Apply();
 
-        var rules = new Rules { IsAnchored = true, IsLevelled = options.Levelled };
-        Layout layout = start.For(survey, rules);
+        Layout layout = start.For(survey, new() { IsAnchored = true, IsLevelled = options.Levelled });
         Array.ForEach(start.Survey.Subjects, subject => layout.Poses[subject.Index] = start.Poses[subject.Index]);
         listener.OnProgress("Locating all points", double.NaN);
         layout.Place(acceptsAmbiguous: true);
-        if (!start.Survey.Nodes.Any(node => node.Anchor is not null && start.Poses[node.Index] is not null) && survey.Nodes.Any(node => node.Anchor is not null && layout.Poses[node.Index] is not null))
+        if (!new Framing(start, options).IsAnchored && new Framing(layout, options).IsAnchored)
         {
             throw Troubles.Unsolvable("No control point is seen by enough sensors to tie the network to it. Measure them from two stations, or with distances.");
         }
 
-        var adjustment = new Adjustment(new(survey, layout.Poses, rules), listener);
-        List<Residual> dropped = [];
-        while (options.DropSuspects && Snooping.Worst(adjustment, options.Alpha) is [_, ..] worst)
+        var conflict = new Lazy<string?>(new Conflicts(unframed, start, options).Explain);
+        try
         {
-            dropped.AddRange(worst.Select(adjustment.ToResidual));
-            layout = Snooping.Without(layout, worst);
-            adjustment = new(new(layout.Survey, layout.Poses, rules), listener);
-        }
+            Adjustment adjustment = Adjust(layout, options, listener);
+            string? doubt = adjustment.Fails(options.Alpha) ? conflict.Value : null;
+            List<Residual> dropped = [];
+            while (options.DropSuspects && Snooping.Worst(adjustment, options.Alpha) is [_, ..] worst)
+            {
+                dropped.AddRange(worst.Select(adjustment.ToResidual));
+                layout = Snooping.Without(layout, worst);
+                adjustment = Adjust(layout, options, listener);
+            }
 
-        var summary = new Summary(layout, adjustment, options, listener) { Dropped = dropped, IsMirrorAmbiguous = isMirrorAmbiguous, Rivals = [.. search.Rivals] };
-        return summary.Conclude();
+            return new Summary(layout, adjustment, options, listener) { Dropped = dropped, IsMirrorAmbiguous = isMirrorAmbiguous, Rivals = [.. search.Rivals] }.Conclude(doubt);
+        }
+        catch (LvmException failure) when (failure.Problem == Problem.Unsolvable)
+        {
+            if ((conflict.Value ?? (IsFlexible(unframed) ? Troubles.TwoPlanes : null)) is { } cause)
+            {
+                throw Troubles.Unsolvable(cause);
+            }
+
+            throw;
+        }
     }
 
     /// <summary>
@@ -73,16 +85,19 @@ public static class Calibrator
         }
 
         Layout layout = isPlanar ? flat : Embed(survey, isPlanar: false, listener).Layout;
-        bool isMirrorAmbiguous = Framing.Apply(layout, options);
-        var rules = new Rules { IsAnchored = true, IsPlanar = isPlanar };
-        var summary = new Summary(layout.For(survey, rules), new(new(survey, layout.Poses, rules), listener), options, listener) { IsMirrorAmbiguous = isMirrorAmbiguous };
-        if (isPlanar && options.Planar is null && network.Sensors.Count > 3)
-        {
-            summary.Warn("The distances fit a plane, so the points are taken to lie in one. Small heights hardly change distances: that is an assumption, not a measurement.");
-        }
-
-        return summary.Conclude();
+        bool isMirrorAmbiguous = new Framing(layout, options).Apply();
+        layout = layout.Copy(new() { IsAnchored = true, IsPlanar = isPlanar });
+        string? doubt = isPlanar && options.Planar is null && network.Sensors.Count > 3
+            ? "The distances fit a plane, so the points are taken to lie in one. Small heights hardly change distances: that is an assumption, not a measurement."
+            : null;
+        return new Summary(layout, Adjust(layout, options, listener), options, listener) { IsMirrorAmbiguous = isMirrorAmbiguous }.Conclude(doubt);
     }
+
+    /// <summary>Three or four beacons lie in a plane anyway, and what they lack is more beacons.</summary>
+    private static bool IsFlexible(Layout layout) => layout.Survey.ActiveSensors().Length > 4 && Sides.Relief(layout) is not null;
+
+    private static Adjustment Adjust(Layout layout, CalibrationOptions options, IListener listener) =>
+        new(new(layout.Survey, layout.Poses, layout.Rules), listener, new Framing(layout, options).Restore);
 
     private static (Layout Layout, Solving.Minimum Minimum) Embed(Survey survey, bool isPlanar, IListener listener)
     {

@@ -4,129 +4,153 @@ using LvmTools.Sensors;
 
 namespace LvmTools.Calibration;
 
-/// <summary>Moves a layout as a whole into the user's frame, and chooses between mirror images.</summary>
-internal static class Framing
+/// <summary>
+/// Moves a layout as a whole into the user's frame, and chooses between mirror images. The frame is that of the control points and
+/// held sensors, or else that of the stated poses. Without either it is the first oriented sensor's; among beacons the first is
+/// the origin, the second lies on +x and the third in the xy plane.
+/// </summary>
+internal sealed class Framing
 {
-    /// <summary>
-    /// The frame is that of the control points and held sensors, or else that of the stated poses. Without either it is the first
-    /// oriented sensor's; among beacons the first is the origin, the second lies on +x and the third in the xy plane.
-    /// </summary>
-    /// <returns>Whether the mirror image would fit as well.</returns>
-    public static bool Apply(Layout layout, CalibrationOptions options)
+    private readonly Layout _layout;
+    private readonly CalibrationOptions _options;
+    private readonly Node[] _posed, _levelled;
+
+    public Framing(Layout layout, CalibrationOptions options)
     {
-        Node[] posed = [.. layout.Survey.Nodes.Where(node => layout.Poses[node.Index] is not null)];
-        Node[] levelled = [.. posed.Where(node => options.Levelled && node is { Station: not null, HasOrientation: true })];
-        if (!layout.Rules.IsAnchored)
-        {
-            Level(layout, levelled.Where(node => !node.IsHeld));
-            Move(layout, OwnFrame(layout, posed, levelled.Length > 0).Inverse);
-        }
-
-        bool hasHand = layout.Survey.Equations.Any(e => !e.Quantity.IsLength()) || Array.Exists(posed, node => node.Shape is { } shape && !IsFlat(shape.Targets));
-        bool isAnchored = Array.Exists(posed, node => node.Anchor is not null);
-        Func<Node, Pose?> stated = node => node.Station is { IsPosed: true } station ? station.Pose : null;
-        Func<Node, Pose?> anchor = node => node.IsHeld ? node.Station!.Pose : node.Control is { } known ? Pose.At(known) : null;
-        (double Misfit, Pose?[] Poses) Placed(bool mirrored)
-        {
-            if (mirrored)
-            {
-                Reflect(layout, posed);
-            }
-
-            bool onlyYaw = levelled.Length > 0 && !Array.TrueForAll(levelled, node => node.IsHeld);
-            double misfit = Align(layout, posed, stated, node => node.Station is not null, onlyYaw);
-            return (isAnchored ? Align(layout, posed, anchor, node => node.IsHeld, onlyYaw) + 1e-3 * misfit : misfit, [.. layout.Poses]);
-        }
-
-        (double Misfit, Pose?[] Poses) first = layout.Rules.IsAnchored && hasHand ? (0, [.. layout.Poses]) : Placed(false), second = hasHand ? first : Placed(true);
-        double Height(Pose?[] poses) => posed.Average(node => (node.Station is null ? -1.0 / posed.Count(IsSubject) : 1.0 / posed.Count(other => !IsSubject(other))) * poses[node.Index]!.Value.Origin.Z);
-        Vec3[] anchors = [.. posed.Select(node => node.Anchor).OfType<Vec3>()], hints = [.. anchors, .. posed.Select(node => stated(node)?.Origin).OfType<Vec3>()];
-        bool isOpen = !hasHand && IsFlat(anchors), isHinted = !IsFlat(hints);
-        bool takesSecond = !hasHand && ((isHinted ? second.Misfit < first.Misfit : Height(second.Poses) > Height(first.Poses)) ^ (isOpen && options.Mirror));
-        (takesSecond ? second : first).Poses.CopyTo(layout.Poses, 0);
-        Settle(layout, posed, levelled);
-        return isOpen && !isHinted;
+        (_layout, _options, _posed) = (layout, options, [.. layout.Survey.Nodes.Where(node => layout.Poses[node.Index] is not null)]);
+        _levelled = [.. _posed.Where(node => options.Levelled && node is { Station: not null, HasOrientation: true })];
     }
 
-    private static bool IsSubject(Node node) => node.Station is null;
+    public bool IsAnchored => Array.Exists(_posed, node => node.Anchor is not null);
+
+    /// <summary>The layout as it stands, matched with the control points and held sensors.</summary>
+    public IEnumerable<Match> Anchors => _posed.Where(node => node.Anchor is not null)
+        .Select(node => new Match(node, PoseOf(node), node.IsHeld ? node.Station!.Pose : Pose.At(node.Anchor!.Value), node is { IsHeld: true, HasOrientation: true }));
+
+    private IEnumerable<Match> Stated => _posed.Where(node => node.Station is { IsPosed: true }).Select(node => new Match(node, PoseOf(node), node.Station!.Pose, node.HasOrientation));
+
+    private bool OnlyYaw => !Array.TrueForAll(_levelled, node => node.IsHeld);
+
+    /// <returns>Whether the mirror image would fit as well.</returns>
+    public bool Apply()
+    {
+        if (!_layout.Rules.IsAnchored)
+        {
+            Level();
+            Move(OwnFrame().Inverse);
+        }
+
+        bool hasHand = _layout.Survey.Equations.Any(e => !e.Quantity.IsLength()) || Array.Exists(_posed, node => node.Shape is { } shape && !IsFlat(shape.Targets));
+        if (hasHand && !_layout.Rules.IsAnchored)
+        {
+            Place();
+        }
+
+        bool isMirrorAmbiguous = !hasHand && ChooseHand();
+        Settle();
+        return isMirrorAmbiguous;
+    }
+
+    /// <summary>Stands the layout on the mean of the levelled sensors' axes, and then each of those upright.</summary>
+    public void Level()
+    {
+        if (Vec3.Mean(_levelled.Where(node => !node.IsHeld).Select(node => PoseOf(node).Rotation * Vec3.UnitZ)) is { IsFinite: true, Length: > 0 } up)
+        {
+            Move(new(default, Rotations.Between(up.Unit, Vec3.UnitZ)));
+        }
+
+        Array.ForEach(_levelled, node => _layout.Poses[node.Index] = Upright(PoseOf(node)));
+    }
+
+    /// <summary>A free network drifts as it is adjusted. This takes it back into its frame.</summary>
+    public void Restore()
+    {
+        if (!IsAnchored)
+        {
+            Move(OwnFrame().Inverse);
+            Move(OntoStated().Motion);
+            Settle();
+        }
+    }
+
+    /// <summary>A warning of stated poses that spoil the frame or were left out of it, if they define it.</summary>
+    public string? Doubt()
+    {
+        if (IsAnchored || OntoStated() is not { Matches.Length: > 1 } fit)
+        {
+            return null;
+        }
+
+        Match[] strays = [.. Stated.ExceptBy(fit.Matches.Select(match => match.Node.Index), match => match.Node.Index)];
+        string Misses(IEnumerable<Match> matches) => Words.List(matches.OrderByDescending(fit.Miss).Select(match => Invariant($"{match.Node.Name} ({fit.Miss(match):0} mm)")));
+        return fit.Matches.Where(match => fit.Miss(match) > 0.25 * fit.Size).ToArray() is [_, ..] far
+            ? $"The frame is the best fit onto the stated poses, but these are far from where the sensors were found: {Misses(strays.Concat(far))}. Check them, or leave them blank."
+            : strays.Length > 0 ? $"Found far from the stated pose, so the frame was fitted to the other sensors: {Misses(strays)}." : null;
+    }
 
     private static bool IsFlat(Vec3[] points) => points.Length < 4 || (Sym3.Scatter(points).Eigen().Values is var spread && spread.X < 1e-5 * spread.Z);
 
-    private static void Move(Layout layout, Pose motion) => layout.Transform(pose => motion * pose);
+    private static Pose Upright(Pose pose) =>
+        pose with { Rotation = Rotations.Exp(Rotations.ToAngles(Rotations.Between(pose.Rotation * Vec3.UnitZ, Vec3.UnitZ) * pose.Rotation).Z * Vec3.UnitZ) };
 
-    private static void Level(Layout layout, IEnumerable<Node> levelled)
+    private Pose PoseOf(Node node) => _layout.Poses[node.Index]!.Value;
+
+    private void Move(Pose motion) => _layout.Transform(pose => motion * pose);
+
+    private Alignment OntoStated() => new Alignment(Stated, OnlyYaw) is var all && all.Matches.Length > 3 ? all.WithoutStrays(0.02 * all.Size) : all;
+
+    private void Place()
     {
-        if (Vec3.Mean(levelled.Select(node => layout.Poses[node.Index]!.Value.Rotation * Vec3.UnitZ)) is { IsFinite: true, Length: > 0 } up)
-        {
-            Move(layout, new(default, Rotations.Between(up.Unit, Vec3.UnitZ)));
-        }
+        Move(OntoStated().Motion);
+        Move(new Alignment(Anchors, OnlyYaw).Motion);
     }
 
-    private static Pose OwnFrame(Layout layout, Node[] posed, bool isLevelled)
+    /// <summary>Control decides, or else the stated poses, or else both together. If none does, the sensors go above the points.</summary>
+    /// <returns>Whether none did.</returns>
+    private bool ChooseHand()
     {
-        Pose Of(Node node) => layout.Poses[node.Index]!.Value;
-        if (Array.Find(posed, node => node is { Station: not null, HasOrientation: true }) is { } oriented)
+        (Alignment[] Evidence, double Height, Pose?[] Poses) Placed()
         {
-            return isLevelled ? Upright(Of(oriented)) : Of(oriented);
+            Place();
+            double Mean(bool ofSensors) => _posed.Where(node => node.Station is not null == ofSensors).Select(node => PoseOf(node).Origin.Z).DefaultIfEmpty().Average();
+            Alignment stated = OntoStated(), both = new(Anchors.UnionBy(stated.Matches, match => match.Node.Index), OnlyYaw);
+            return ([new(Anchors, OnlyYaw), stated, both], Mean(ofSensors: true) - Mean(ofSensors: false), [.. _layout.Poses]);
         }
 
-        Vec3 origin = Of(posed[0]).Origin;
-        Vec3[] others = [.. posed.Skip(1).Select(node => Of(node).Origin - origin).Where(line => line.Length > 0)];
+        var first = Placed();
+        Reflect();
+        var second = Placed();
+        int[] votes = [.. first.Evidence.Zip(second.Evidence, (one, other) => one.Beats(other) ? -1 : other.Beats(one) ? 1 : 0)];
+        int vote = Array.Find(votes, each => each != 0);
+        bool takesSecond = (vote == 0 ? second.Height > first.Height : vote > 0) ^ (votes[0] == 0 && _options.Mirror);
+        (takesSecond ? second : first).Poses.CopyTo(_layout.Poses, 0);
+        return vote == 0;
+    }
+
+    private Pose OwnFrame()
+    {
+        if (Array.Find(_posed, node => node is { Station: not null, HasOrientation: true }) is { } oriented)
+        {
+            return _levelled.Length > 0 ? Upright(PoseOf(oriented)) : PoseOf(oriented);
+        }
+
+        Vec3 origin = PoseOf(_posed[0]).Origin;
+        Vec3[] others = [.. _posed.Skip(1).Select(node => PoseOf(node).Origin - origin).Where(line => line.Length > 0)];
         Vec3 x = others.Length > 0 ? others[0].Unit : Vec3.UnitX;
         Vec3 y = others.Where(line => line.Across(x).Length > 0.1 * line.Length).Select(line => line.Across(x).Unit).FirstOrDefault(x.Perpendicular);
         return new(origin, Mat3.FromColumns(x, y, x.Cross(y)));
     }
 
-    private static Pose Upright(Pose pose) => pose with { Rotation = Rotations.Exp(Rotations.ToAngles(Rotations.Between(pose.Rotation * Vec3.UnitZ, Vec3.UnitZ) * pose.Rotation).Z * Vec3.UnitZ) };
-
     /// <summary>The mirror image in the xy plane. A flat body is turned so that its targets land on their images.</summary>
-    private static void Reflect(Layout layout, Node[] posed)
-    {
-        static Vec3 Image(Vec3 point) => point with { Z = -point.Z };
-        foreach (Node node in posed)
-        {
-            Pose pose = layout.Poses[node.Index]!.Value;
-            layout.Poses[node.Index] = node.Shape is { Targets: var targets } ? Pose.Fit(targets, [.. targets.Select(pose.ToGlobal).Select(Image)]) : Pose.At(Image(pose.Origin));
-        }
-    }
-
-    /// <summary>Fits the layout onto the poses that some nodes should have, and returns the sum of squares that is left.</summary>
-    private static double Align(Layout layout, Node[] posed, Func<Node, Pose?> wanted, Func<Node, bool> hasAxes, bool onlyYaw)
-    {
-        Node[] known = [.. posed.Where(node => wanted(node) is not null)];
-        if (known.Length == 0)
-        {
-            return 0;
-        }
-
-        // A sensor's axes take part as short arms. The faintest arms settle what one or two points leave open.
-        Vec3[] Marks(Func<Node, Pose> poseOf) =>
-        [
-            .. known.SelectMany(node => node.HasOrientation && hasAxes(node) ? [default, 100 * Vec3.UnitX, 100 * Vec3.UnitY] : new Vec3[1], (node, arm) => poseOf(node).ToGlobal(arm)),
-            .. Vec3.Directions(6).Select(arm => Vec3.Mean(known.Select(node => poseOf(node).Origin)) + 0.01 * arm),
-        ];
-        (Vec3[] from, Vec3[] to) = (Marks(node => layout.Poses[node.Index]!.Value), Marks(node => wanted(node)!.Value));
-        Pose motion = Pose.Fit(from, to);
-        if (onlyYaw)
-        {
-            (Vec3 here, Vec3 there) = (Vec3.Mean(from), Vec3.Mean(to));
-            (Vec3 A, Vec3 B)[] arms = [.. from.Zip(to, (a, b) => ((a - here).Across(Vec3.UnitZ), b - there))];
-            Mat3 yaw = Rotations.Exp(Math.Atan2(arms.Sum(arm => arm.A.Cross(arm.B).Z), arms.Sum(arm => arm.A.Dot(arm.B))) * Vec3.UnitZ);
-            motion = new(there - yaw * here, yaw);
-        }
-
-        Move(layout, motion);
-        return from.Zip(to, (a, b) => (motion.ToGlobal(a) - b).LengthSquared).Sum();
-    }
+    private void Reflect() => Array.ForEach(_posed, node => _layout.Poses[node.Index] = Sides.Image(node, PoseOf(node), default, Vec3.UnitZ));
 
     /// <summary>Puts what is held exactly where it is held.</summary>
-    private static void Settle(Layout layout, Node[] posed, Node[] levelled)
+    private void Settle()
     {
-        Array.ForEach(levelled, node => layout.Poses[node.Index] = Upright(layout.Poses[node.Index]!.Value));
-        foreach (Node node in posed)
+        Array.ForEach(_levelled, node => _layout.Poses[node.Index] = Upright(PoseOf(node)));
+        foreach (Node node in _posed)
         {
-            Pose pose = layout.Poses[node.Index]!.Value;
-            layout.Poses[node.Index] = node.IsHeld ? node.Station!.Pose : new(node.Control ?? pose.Origin, node.HasOrientation ? pose.Rotation : Mat3.Identity);
+            _layout.Poses[node.Index] = node.IsHeld ? node.Station!.Pose : new(node.Control ?? PoseOf(node).Origin, node.HasOrientation ? PoseOf(node).Rotation : Mat3.Identity);
         }
     }
 }

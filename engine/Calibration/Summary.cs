@@ -17,25 +17,28 @@ internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationO
     public bool IsMirrorAmbiguous { get; init; }
     public Layout[] Rivals { get; init; } = [];
 
-    public void Warn(string message)
-    {
-        _warnings.Add(message);
-        listener.OnWarning(message);
-    }
-
-    public NetworkCalibration Conclude()
+    /// <param name="doubt">A warning to put first.</param>
+    public NetworkCalibration Conclude(string? doubt)
     {
         RequireSound();
+        Warn(doubt);
+        Warn(new Framing(layout, options).Doubt());
+
+        // Once the uncertainty comes near the relief, the relief may be the work of the noise.
+        bool flexes = _sensors.Max(SigmaOf) > 0.2 * Sides.Relief(_sample);
+        Warn(flexes ? $"{Troubles.TwoPlanes} The errors may be many times the sigmas." : null);
+        HashSet<Node> ambiguous = [.. Sides.AmbiguousBeacons(_sample), .. _sensors.Where(IsAmbiguous)];
         Residual[] residuals = [.. adjustment.Rows.Select(adjustment.ToResidual)];
         double limit = Snooping.Limit(adjustment, options.Alpha);
         Residual[] suspects = [.. residuals.Where(each => Math.Abs(each.Standardized) > limit).OrderByDescending(each => Math.Abs(each.Standardized))];
         FlatList<Fix> setAside = layout.Locate(_survey.Subjects.Where(subject => layout.Poses[subject.Index] is null), null).Select(each => new Fix(
             each.Subject.Observation!, each.Subject.Equations, each.Solution.HasPosition ? Solution.Underdetermined(Shortfall.NoConvergence) : each.Solution, null)).ToFlatList();
         FlatList<Fix> points = Points(residuals);
-        WarnOfDoubts(points, setAside, suspects);
+        FlatList<Fix> poses = _sensors.Select(sensor => ToFix(sensor, [], flexes || ambiguous.Contains(sensor) ? "Another pose fits about as well." : "")).ToFlatList();
+        WarnOfDoubts(ambiguous, points, setAside, suspects);
         return new(AdjustedNetwork(), options)
         {
-            Poses = _sensors.Select(sensor => ToFix(sensor, [], "")).ToFlatList(),
+            Poses = poses,
             Points = points,
             Statistic = adjustment.Statistic,
             DegreesOfFreedom = adjustment.DegreesOfFreedom,
@@ -48,6 +51,15 @@ internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationO
             VarianceComponents = NetworkNoise.Estimate(_survey, [.. layout.Poses], layout.Rules, adjustment, listener),
             Warnings = _warnings.ToFlatList(),
         };
+    }
+
+    private void Warn(string? message)
+    {
+        if (message is not null)
+        {
+            _warnings.Add(message);
+            listener.OnWarning(message);
+        }
     }
 
     private Pose PoseOf(Node node) => adjustment.Problem.PoseOf(node);
@@ -127,7 +139,7 @@ internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationO
         return datum;
     }
 
-    private void WarnOfDoubts(FlatList<Fix> points, FlatList<Fix> setAside, Residual[] suspects)
+    private void WarnOfDoubts(HashSet<Node> ambiguous, FlatList<Fix> points, FlatList<Fix> setAside, Residual[] suspects)
     {
         void WarnOf(IEnumerable<string> names, Func<string, string> message)
         {
@@ -140,12 +152,12 @@ internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationO
         WarnOf(_survey.Sensors.Except(_sensors).Where(sensor => !sensor.IsHeld).Select(sensor => sensor.Name), names => $"Not calibrated, for want of readings: {names}.");
         WarnOf(setAside.Select(fix => fix.Time is null ? fix.Point : Invariant($"{fix.Point} at {fix.Time:0.00} s")), names => $"Set aside, since too few readings locate them (a single ray, for instance): {names}. SetAside gives each reason.");
         WarnOf(points.Where(fix => fix.Status == FixStatus.Ambiguous).Select(fix => fix.Point), names => $"These points could lie on either side of the beacons, and were put with the others: {names}.");
-        WarnOf(_sensors.Where(IsAmbiguous).Select(sensor => sensor.Name), names => $"Another pose fits about as well for {names}. Add points outside the plane of those that it sees.");
+        WarnOf(_sensors.Where(ambiguous.Contains).Select(sensor => sensor.Name), names => $"Another pose fits about as well for {names}. Add points outside the plane of those that it sees.");
         WarnOf(suspects.Select(each => Invariant($"{each.Sensor}→{each.Point} {each.Quantity.Word()} ({each.Standardized:0.0})")).Take(5), names =>
             $"{Words.Count(suspects.Length, "suspect reading")}, worst first: {names}. They took part; -DropSuspects leaves them out.");
         if (IsMirrorAmbiguous)
         {
-            Warn("Distances cannot tell this network from its mirror image; -Mirror gives the other. Four control points outside one plane, or rough sensor positions, decide.");
+            Warn("Distances cannot tell this network from its mirror image; -Mirror gives the other. Control points or rough sensor positions decide, if four lie well outside one plane.");
         }
 
         if (Array.Exists(Rivals, IsDifferent))
@@ -157,7 +169,7 @@ internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationO
         {
             Warn("No reading is redundant, so nothing checks this calibration.");
         }
-        else if (adjustment.Statistic > Statistics.Quantiles.ChiSquare(adjustment.DegreesOfFreedom, options.Alpha))
+        else if (adjustment.Fails(options.Alpha))
         {
             Warn(Invariant($"The global test failed: the residuals are {Math.Sqrt(adjustment.Statistic / adjustment.DegreesOfFreedom):0.00} times what the stated sigmas allow, so the sigmas of the results are too small. See Suspects and VarianceComponents."));
         }

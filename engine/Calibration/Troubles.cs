@@ -9,6 +9,9 @@ internal static class Troubles
     private const string NoScale = "The network has no scale: angles alone fix its shape but not its size. "
         + "Add distance readings, -KnownDistance (a scale bar seen by two sensors), -Body, or two control points.";
 
+    public const string TwoPlanes = "The beacons lie in one plane and the points in another, and such a network can flex without changing a distance. "
+        + "Measure some points at another height, or add control points.";
+
     /// <summary>Throws for what can be seen without solving anything.</summary>
     public static void Check(Survey survey)
     {

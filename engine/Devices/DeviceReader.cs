@@ -30,7 +30,7 @@ internal sealed class DeviceReader(Device device, AcquisitionOptions options, IL
             }
 
             // A decoder may hold readings back; those come out later, with their old times.
-            _freshFrom = Math.BitIncrement(device.LastEventTime);
+            _freshFrom = Math.BitIncrement(Math.Max(device.LastEventTime, device.Decoder.Reached));
         }
     }
 

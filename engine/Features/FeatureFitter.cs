@@ -75,7 +75,25 @@ public static class FeatureFitter
             covariance = Propagate(form, used).Covariance!;
         }
 
-        return new(options.Name ?? shape.ToString(), Compensated(form, options), covariance, used.Select(point => new FeatureResidual(point.Point, Residual(form, point.Position()))).ToFlatList()) { IsPropagated = isPropagated };
+        if (isPropagated && noise > 0)
+        {
+            WarnOfScatter(form, used, noise, listener);
+        }
+
+        FlatList<FeatureResidual> residuals = used.Select(point => new FeatureResidual(point.Point, Residual(form, point.Position()))).ToFlatList();
+        return new(options.Name ?? shape.ToString(), Compensated(form, options), covariance, residuals) { IsPropagated = isPropagated };
+    }
+
+    /// <summary>Propagated sigmas know nothing of the residuals, so residuals of twice the noise and more are pointed out.</summary>
+    private static void WarnOfScatter(Form form, IPoint[] points, double noise, IListener listener)
+    {
+        double Square(IPoint point) => Math.Pow(Residual(form, point.Position()), 2);
+        int surplus = (form.Shape == Shape.Line ? 2 : 1) * (points.Length - FewestPoints[(int)form.Shape]);
+        if (surplus > 0 && points.Sum(Square) / noise is var statistic && statistic > Math.Max(4 * surplus, Quantiles.ChiSquare(surplus, 1e-4)))
+        {
+            listener.OnWarning(Invariant($"The points miss the {Words.Spaced(form.Shape)} by {Math.Sqrt(statistic / surplus):0.0} times their sigmas, {Words.Quote(points.MaxBy(Square)!.Point)} the most. ")
+                + "That is form error, a wrong point or a wrong shape, and the feature's sigmas do not include it.");
+        }
     }
 
     private static double Residual(Form form, Vec3 point) =>

@@ -1,6 +1,7 @@
 using LvmTools.Diagnostics;
 using LvmTools.Localization;
 using LvmTools.Sensors;
+using LvmTools.Statistics;
 
 namespace LvmTools.Features;
 
@@ -15,7 +16,7 @@ internal static class Usable
         _ => true,
     };
 
-    /// <summary>The usable points. The others are named in a warning.</summary>
+    /// <summary>The usable points. The others are named in a warning, as are untested fixes that would fail.</summary>
     public static IPoint[] Of(IEnumerable<IPoint> points, IListener listener)
     {
         ILookup<bool, IPoint> split = points.ToLookup(IsUsable);
@@ -24,6 +25,15 @@ internal static class Usable
             listener.OnWarning($"Left out, since they are rejected, ambiguous or unsolved: {Words.List(split[false].Select(point => point.Point))}.");
         }
 
-        return [.. split[true]];
+        IPoint[] usable = [.. split[true]];
+        double risk = Quantiles.Share(1e-3, Math.Max(1, usable.Length));
+        string[] strained = [.. usable.OfType<Fix>().Where(fix => fix.DegreesOfFreedom > 0).GroupBy(fix => fix.DegreesOfFreedom)
+            .SelectMany(alike => Quantiles.ChiSquare(alike.Key, risk) is var limit ? alike.Where(fix => fix.Statistic > limit) : []).Select(fix => fix.Point)];
+        if (strained.Length > 0)
+        {
+            listener.OnWarning($"Used, though their readings contradict each other: {Words.List(strained)}. Pass the fixes through Test-LvmConsistency first.");
+        }
+
+        return usable;
     }
 }

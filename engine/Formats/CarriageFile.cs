@@ -41,7 +41,7 @@ public static class CarriageFile
         // An Arduino reports a lost echo as a time of zero.
         double? ultrasonic = row.Has(Ultrasonic) ? row.Optional(Ultrasonic)
             : row.NotNegative(Echo) is > 0 and double seconds ? (geometry with { Temperature = row.Optional(Temperature) ?? geometry.Temperature }).PositionOf(1e6 * seconds) : null;
-        return new RailReading((int)row.Number(Step), encoder, ultrasonic);
+        return row.Number(Step) is var step && step == (int)step ? new RailReading((int)step, encoder, ultrasonic) : throw row.Bad(Step, "A step's number must be a whole number.");
     });
 
     /// <summary>A lack of the table as a whole, which ends the reading at once.</summary>

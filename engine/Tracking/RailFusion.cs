@@ -40,7 +40,14 @@ public static class RailFusion
         (List<RailStep> steps, List<(double Position, double Variance)> predictions) = ([], []);
         foreach (RailReading reading in readings)
         {
-            filter.Predict(reading.Encoder - (steps.Count == 0 ? 0 : steps[^1].Encoder), options.StepSigma);
+            // Each step that the log skips has added its error all the same.
+            double elapsed = steps.Count == 0 ? Math.Max(1, reading.Step) : (double)reading.Step - steps[^1].Step;
+            if (elapsed < 1)
+            {
+                throw new LvmException(Invariant($"Step {reading.Step} follows step {steps[^1].Step}. Sort the steps, and fuse each run by itself."));
+            }
+
+            filter.Predict(reading.Encoder - (steps.Count == 0 ? 0 : steps[^1].Encoder), options.StepSigma * Math.Sqrt(elapsed));
             (double position, double variance) = (filter.Position, filter.Variance);
             EchoStatus echo = reading.Ultrasonic is not { } measured ? EchoStatus.Lost
                 : !filter.Correct(measured, options.RangeSigma) ? EchoStatus.Stray : filter.Slip > 0 ? EchoStatus.WheelSlip : EchoStatus.Used;

@@ -6,6 +6,8 @@ namespace LvmTools.Cmdlets;
 /// <summary>A cmdlet that works on all the points of its pipeline.</summary>
 public abstract class PointCmdlet : LvmCmdlet
 {
+    private readonly List<object> _piped = [];
+
     private protected PointCmdlet()
     {
     }
@@ -14,9 +16,9 @@ public abstract class PointCmdlet : LvmCmdlet
     [Alias("InputObject", "Path")]
     public object[] Point { get; set; } = [];
 
-    private protected List<IPoint> Points { get; } = [];
+    private protected List<IPoint> Points => ToPoints(_piped);
 
-    private protected sealed override void Process() => Points.AddRange(ToPoints(Point));
+    private protected sealed override void Process() => _piped.AddRange(Point);
 }
 
 [Cmdlet(VerbsDiagnostic.Measure, "LvmFeature")]
@@ -37,6 +39,7 @@ public sealed class MeasureLvmFeatureCommand : PointCmdlet
     public ProbeSide? Side { get; set; }
 
     [Parameter]
+    [ValidateNotNull]
     public double[]? Outward { get; set; }
 
     private protected override void End() => WriteObject(FeatureFitter.Fit(

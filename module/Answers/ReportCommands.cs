@@ -18,6 +18,7 @@ public sealed class ExportLvmReportCommand : ExportCmdlet
     public string Title { get; set; } = new ReportOptions().Title;
 
     [Parameter]
+    [ValidateNotNull]
     public string[] Source { get; set; } = [];
 
     private protected override void Process() => _results.AddRange(Result.SelectMany(Flatten));
@@ -39,6 +40,7 @@ public sealed class ShowLvmChartCommand : LvmCmdlet
     public ChartKind? Kind { get; set; }
 
     [Parameter]
+    [ValidateNotNull]
     public object[]? Truth { get; set; }
 
     [Parameter]

@@ -13,21 +13,25 @@ public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
 
     [Parameter(ValueFromPipeline = true)]
     [Alias("InputObject")]
+    [ValidateNotNull]
     public Observation[] Observation { get; set; } = [];
 
     [Parameter(Position = 0)]
     public object? Network { get; set; }
 
     [Parameter]
+    [ValidateNotNull]
     public object[]? Control { get; set; }
 
     [Parameter]
+    [ValidateNotNull]
     public object[]? KnownDistance { get; set; }
 
     [Parameter]
     public object? Body { get; set; }
 
     [Parameter]
+    [ValidateNotNull]
     public string[] Hold { get; set; } = [];
 
     [Parameter]
@@ -77,7 +81,7 @@ public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
     private KnownDistance[] ToKnownDistances() => [.. (KnownDistance ?? []).SelectMany(value => Unwrap(value) switch
     {
         KnownDistance ready => [ready],
-        PSCustomObject or System.Collections.IDictionary => KnownDistanceFile.Read(TableInput.FromRows("-KnownDistance", [ToRow(value)]), ReadOptions),
+        _ when IsRow(value) => KnownDistanceFile.Read(TableInput.FromRows("-KnownDistance", [ToRow(value)]), ReadOptions),
         _ => Resolve(value, "known distance", path => KnownDistanceFile.Read(path, ReadOptions)),
     })];
 }

@@ -55,6 +55,7 @@ public sealed class InvokeLvmPlanarFusionCommand : LvmCmdlet
 
     [Parameter(ValueFromPipeline = true)]
     [Alias("InputObject")]
+    [ValidateNotNull]
     public Observation[] Observation { get; set; } = [];
 
     [Parameter(Mandatory = true, Position = 0)]

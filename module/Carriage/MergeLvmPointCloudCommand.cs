@@ -14,12 +14,15 @@ public sealed class MergeLvmPointCloudCommand : ExportCmdlet
     public PSObject[] Pose { get; set; } = [];
 
     [Parameter]
+    [ValidateNotNull]
     public object[]? Scan { get; set; }
 
     [Parameter]
+    [ValidateNotNull]
     public double[] MountPosition { get; set; } = [0, 0, 0];
 
     [Parameter]
+    [ValidateNotNull]
     public double[] MountOrientation { get; set; } = [0, 0, 0];
 
     [Parameter]

@@ -3,6 +3,7 @@ using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using LvmTools.Calibration;
 using LvmTools.Formats;
+using LvmTools.Formats.Tables;
 using LvmTools.Geometry;
 using LvmTools.Sensors;
 
@@ -111,8 +112,11 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
 
     private protected static object Unwrap(object value) => value is PSObject wrapped ? wrapped.BaseObject : value;
 
-    /// <summary>The items of a nested array, as "$verdicts, $fit" makes one.</summary>
-    private protected static IEnumerable<object> Flatten(object value) => Unwrap(value) is ICollection several ? several.Cast<object>().SelectMany(Flatten) : [Unwrap(value)];
+    /// <summary>The items of a nested array, as "$verdicts, $fit" makes one. Rows keep the wrapper that holds their properties.</summary>
+    private protected static IEnumerable<object> Flatten(object value) =>
+        IsRow(value) ? [value] : Unwrap(value) is ICollection several ? several.OfType<object>().SelectMany(Flatten) : [Unwrap(value)];
+
+    private protected static bool IsRow(object value) => Unwrap(value) is PSCustomObject or IDictionary;
 
     private protected string FullPath(string path) => GetUnresolvedProviderPathFromPSPath(path);
 
@@ -127,9 +131,20 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
     [return: NotNullIfNotNull(nameof(value))]
     private protected Body? ToBody(object? value) => value is null ? null : Resolve(value, "body", path => BodyFile.Read(path, ReadOptions));
 
-    /// <summary>Points, fixes or verdicts, or the paths of point lists.</summary>
-    private protected List<IPoint> ToPoints(IEnumerable<object>? values) =>
-        [.. (values ?? []).SelectMany(Flatten).SelectMany(value => value is IPoint point ? [point] : Resolve<IEnumerable<IPoint>>(value, "point", path => PointFile.Read(path, ReadOptions)))];
+    /// <summary>Points, fixes or verdicts, the paths of point lists, or rows with a point list's columns.</summary>
+    private protected List<IPoint> ToPoints(IEnumerable<object>? values)
+    {
+        ILookup<bool, object> items = (values ?? []).SelectMany(Flatten).ToLookup(IsRow);
+        KeyValuePair<string, object?>[][] rows = [.. items[true].Select(ToRow)];
+
+        // Numbers are millimetres, as on all our objects. Text came from a file, whose unit must not be guessed.
+        bool isText = Array.Exists(rows, row => Array.Exists(row, cell => cell is { Key: "X" or "x", Value: string }));
+        return
+        [
+            .. items[false].SelectMany(value => value is IPoint point ? [point] : Resolve<IEnumerable<IPoint>>(value, "point", path => PointFile.Read(path, ReadOptions))),
+            .. rows.Length == 0 ? [] : PointFile.Read(TableInput.FromRows("point rows", rows), ReadOptions with { LengthUnit = isText ? null : LengthUnit.Mm }),
+        ];
+    }
 
     /// <summary>A parameter's object, or else what its file holds.</summary>
     private protected T Resolve<T>(object value, string noun, Func<string, T> read) => Unwrap(value) switch

@@ -27,6 +27,7 @@ public sealed class NewLvmCampaignCommand : LvmCmdlet
     public object? Body { get; set; }
 
     [Parameter]
+    [ValidateNotNull]
     public double[]? Near { get; set; }
 
     [Parameter]

@@ -56,9 +56,11 @@ public sealed class SetLvmSimulationCommand : LvmCmdlet
     public Device[] Device { get; set; } = [];
 
     [Parameter]
+    [ValidateNotNull]
     public double[]? Position { get; set; }
 
     [Parameter]
+    [ValidateNotNull]
     public double[]? Orientation { get; set; }
 
     [Parameter]

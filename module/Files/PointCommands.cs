@@ -17,13 +17,13 @@ public sealed class ImportLvmPointCommand : ImportCmdlet
 [OutputType(typeof(void))]
 public sealed class ExportLvmPointCommand : ExportCmdlet
 {
-    private readonly List<IPoint> _points = [];
+    private readonly List<object> _points = [];
 
     [Parameter(Mandatory = true, Position = 1, ValueFromPipeline = true)]
     [Alias("InputObject")]
     public object[] Point { get; set; } = [];
 
-    private protected override void Process() => _points.AddRange(ToPoints(Point));
+    private protected override void Process() => _points.AddRange(Point);
 
-    private protected override void Export(string path) => PointFile.Write(path, _points, Force);
+    private protected override void Export(string path) => PointFile.Write(path, ToPoints(_points), Force);
 }

@@ -25,12 +25,15 @@ public sealed class ExportLighthouseSimulationCommand : ExportCmdlet
     public double[] Position { get; set; } = [];
 
     [Parameter(ParameterSetName = nameof(Position))]
+    [ValidateNotNull]
     public object[]? Waypoint { get; set; }
 
     [Parameter(ParameterSetName = nameof(Position))]
+    [ValidateNotNull]
     public double[] Orientation { get; set; } = [0, 0, 0];
 
     [Parameter(ParameterSetName = nameof(Position))]
+    [ValidateNotNull]
     public double[] Spin { get; set; } = [0, 0, 0];
 
     [Parameter]

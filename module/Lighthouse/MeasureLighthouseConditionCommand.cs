@@ -25,9 +25,11 @@ public sealed class MeasureLighthouseConditionCommand : LvmCmdlet
     public double Step { get; set; } = 100;
 
     [Parameter]
+    [ValidateNotNull]
     public double[] Orientation { get; set; } = [0, 0, 0];
 
     [Parameter]
+    [ValidateNotNull]
     public string[]? Target { get; set; }
 
     private protected override void End()

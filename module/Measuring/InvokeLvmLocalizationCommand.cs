@@ -29,6 +29,7 @@ public sealed class InvokeLvmLocalizationCommand : LvmCmdlet
     public object? Body { get; set; }
 
     [Parameter]
+    [ValidateNotNull]
     public double[]? Near { get; set; }
 
     [Parameter]

@@ -32,6 +32,7 @@ public sealed class InvokeLvmSimulationCommand : LvmCmdlet
     public object? Body { get; set; }
 
     [Parameter]
+    [ValidateNotNull]
     public double[] Orientation { get; set; } = [0, 0, 0];
 
     [Parameter]

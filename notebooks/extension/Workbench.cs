@@ -50,7 +50,7 @@ public sealed class Workbench : IKernelExtension
         if (Find("JupyterRequestContext")?.GetProperty("Current", Any)?.GetValue(null) is { } request && Find("Protocol.ClearOutput") is { } clear
             && request.GetType().GetProperty("JupyterMessageSender", Any)?.GetValue(request) is { } sender)
         {
-            Find("IJupyterMessageResponseSender")?.GetMethod("Send", [clear])?.Invoke(sender, [Activator.CreateInstance(clear, false)]);
+            Find("IJupyterMessageResponseSender")?.GetMethod("Send", [clear])?.Invoke(sender, [Activator.CreateInstance(clear, args: [false])]);
         }
     }
 

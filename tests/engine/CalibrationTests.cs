@@ -197,7 +197,7 @@ public sealed class CalibrationTests(ITestOutputHelper output)
         }, new Listener());
     }
 
-    private static Network Layout(string kind, SeededRandom random) => kind switch
+    internal static Network Layout(string kind, SeededRandom random) => kind switch
     {
         "beacons" => Mixed(random, 7, 0),
         "ceiling" => new(Enumerable.Range(0, 9).Select(i => Beacon($"B{i}", 1500 * new Vec3(i % 3 - 1, i / 3 - 1, 2) + random.InBox(new(-400, -400, -100), new(400, 400, 100))))),
@@ -206,7 +206,7 @@ public sealed class CalibrationTests(ITestOutputHelper output)
         _ => Mixed(random, 4, 2),
     };
 
-    private static (Observation[] Seen, KnownDistance[] Bars, Vec3[] At) Measure(Network truth, SeededRandom random, int count, int bars = 0)
+    internal static (Observation[] Seen, KnownDistance[] Bars, Vec3[] At) Measure(Network truth, SeededRandom random, int count, int bars = 0)
     {
         var simulator = new Simulator(truth, new() { Seed = random.Below(1 << 30) });
         Vec3[] at = [.. Enumerable.Range(0, count).Select(_ => random.InBox(new(-2000, -2000, 0), new(2000, 2000, 2000)))];

@@ -36,6 +36,14 @@ public sealed class CarriageTests(ITestOutputHelper output) : IDisposable
     }
 
     [Fact]
+    public void Skipped_steps_add_their_variance_and_disordered_ones_are_refused()
+    {
+        Assert.Equal([0.5, 1.5], RailFusion.Fuse([new(1, 100, null), new(9, 900, null)], new() { StepSigma = 0.5 }).Select(step => Math.Round(step.Sigma, 9)));
+        Assert.Contains("Step 1 follows step 2", Assert.Throws<LvmException>(() => RailFusion.Fuse([new(2, 200, 200), new(1, 100, 100)])).Message);
+        Assert.Contains("whole number", Assert.Throws<LvmException>(() => CarriageFile.ReadRail(_scratch.Write("step,encoder_mm,ultrasonic_mm\n1.5,1,1\n")).ToArray()).Message);
+    }
+
+    [Fact]
     public void Raw_counts_and_echoes_are_converted_and_bad_echoes_reported()
     {
         // 1200 counts are one turn of a 100 mm circumference, and sound at 25 °C makes 346.1 m/s.

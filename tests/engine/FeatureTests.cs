@@ -25,6 +25,29 @@ public sealed class FeatureTests
         });
     }
 
+    [Theory]
+    [InlineData(0, null)]
+    [InlineData(3, "'4' the most")]
+    public void A_point_far_off_the_shape_is_pointed_out(double bump, string warning)
+    {
+        var (random, listener) = (new SeededRandom(1), new Listener());
+        IPoint[] points = [.. Enumerable.Range(0, 20).Select(i => new NamedPoint($"{i}", new Vec3(100 * (i % 5), 100 * (i / 5), (i == 4 ? bump : 0) + 0.1 * random.Normal()), Sym3.FromSigmas(new(0.1, 0.1, 0.1))))];
+        FeatureFitter.Fit(points, Shape.Plane, null, listener);
+        Assert.Equal(warning is null ? 0 : 1, listener.Warnings.Count);
+        Assert.All(listener.Warnings, text => Assert.Contains(warning, text));
+    }
+
+    [Fact]
+    public void An_untested_fix_with_a_fault_is_pointed_out()
+    {
+        var (random, listener) = (new SeededRandom(1), new Listener());
+        Network network = Mixed(random);
+        Usable.Of([Locate(network, Observe(network, Inside(random)))], listener);
+        Assert.Empty(listener.Warnings);
+        Usable.Of([Locate(network, Observe(network, Inside(random), faults: new Simulation.Fault("B1", 200)))], listener);
+        Assert.Contains("Test-LvmConsistency", Assert.Single(listener.Warnings));
+    }
+
     [Theory, MemberData(nameof(Shapes))]
     public void Partial_shapes_in_any_pose_are_found_with_honest_sigmas(Shape shape)
     {

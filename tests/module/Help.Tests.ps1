@@ -39,6 +39,14 @@ Describe 'Help' {
         }
     }
 
+    It '<Name> refuses $null for its lists' -ForEach $commands {
+        $lists = (Get-Command $Name).Parameters.Values | Where-Object { $_.ParameterType.IsArray }
+        $unguarded = $lists | Where-Object {
+            -not ($_.Attributes | Where-Object { $_ -is [ValidateNotNull] }) -and ($_.Attributes | Where-Object { $_ -is [Parameter] -and -not $_.Mandatory })
+        }
+        $unguarded | Should -BeNullOrEmpty
+    }
+
     It 'exports every cmdlet that was compiled' {
         $compiled = [LvmTools.Cmdlets.LvmCmdlet].Assembly.GetTypes() | Where-Object { $_.IsSubclassOf([LvmTools.Cmdlets.LvmCmdlet]) -and -not $_.IsAbstract }
         (Get-Command -Module LvmTools).Count | Should -Be $compiled.Count

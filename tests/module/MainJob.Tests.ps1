@@ -74,3 +74,12 @@ Set-Location '$TestDrive/workshop'
         $output[2] | Should -BeLike 'Tests whether*'
     }
 }
+
+Describe 'Points as rows' {
+    It 'takes numbers as millimetres, and does not guess the unit of text' {
+        $rows = @{ X = 0; Y = 0; Z = 5 }, @{ X = 100; Y = 0; Z = 5 }, [pscustomobject] @{ X = 0; Y = 100.125; Z = 5 }
+        ($rows | Measure-LvmFeature Plane).Z | Should -Be 5
+        (Import-Csv workshop/points.csv | Compare-LvmPoint (Import-LvmPoint workshop/points.csv | Select-Object Point, X, Y, Z)).Rms | Should -BeLessThan 1e-6
+        { $rows | ConvertTo-Csv | ConvertFrom-Csv | Measure-LvmFeature Plane } | Should -Throw '*unit*'
+    }
+}

@@ -32,14 +32,19 @@ Describe 'The routines, simulated' {
     }
 
     It 'scans a tube in ten sections, which merge back into that tube' {
-        (& $routines/Invoke-SectionScan.ps1 -Simulate -Destination tube.ply).Count | Should -Be 10
+        $stops = & $routines/Invoke-SectionScan.ps1 -Simulate -Destination tube.ply
+        $stops.Count | Should -Be 10
         $points = Import-LvmPoint tube.ply
         $tube = $points | Measure-LvmFeature -Shape Cylinder
         [Math]::Round($tube.Diameter, 3), [Math]::Round($tube.I, 6), [Math]::Round($tube.Form, 3) | Should -Be 400, 1, 0
 
-        # The rings were scanned every 10 mm of the true tube, so their places show how well the sections were aligned.
+        # The rings were scanned every 10 mm of the true tube, so each must be off by the error of its stop and nothing else.
         $rings = $points.X | Select-Object -Unique
-        (0..99 | ForEach-Object { [Math]::Abs($rings[$_] - 50 - 10 * $_) } | Measure-Object -Average).Average | Should -BeLessThan 1
+        foreach ($ring in 0..99) {
+            $stop, $offset = $stops[[Math]::Floor($ring / 10)], ($rings[$ring] - 50 - 10 * $ring)
+            [Math]::Abs($offset - ($stop.Position - $stop.TruePosition)) | Should -BeLessThan 0.001
+            [Math]::Abs($offset) | Should -BeLessThan (3 * $stop.Sigma)
+        }
     }
 
     It 'moves nothing under -WhatIf, and stops at an error in the scan' {

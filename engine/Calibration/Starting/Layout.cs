@@ -24,12 +24,9 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
     }
 
     /// <summary>The same poses for a sample of the subjects.</summary>
-    public Layout Sample()
-    {
-        Layout sample = For(survey.Sample());
-        Array.Copy(Poses, sample.Poses, sample.Poses.Length);
-        return sample;
-    }
+    public Layout Sample() => WithPoses(For(survey.Sample()));
+
+    public Layout Copy(Rules? otherRules = null) => WithPoses(For(survey, otherRules));
 
     public void Grow()
     {
@@ -109,6 +106,12 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
         {
             Poses[i] = Poses[i] is { } pose ? change(pose) : null;
         }
+    }
+
+    private Layout WithPoses(Layout other)
+    {
+        Array.Copy(Poses, other.Poses, other.Poses.Length);
+        return other;
     }
 
     private List<(Equation Equation, Vec3 Target)> Sightings(Node sensor, Rules usable) =>

@@ -10,12 +10,10 @@ internal sealed class StartSearch(Survey survey, bool isLevelled, IListener list
 {
     private readonly Survey _sample = survey.Sample();
     private readonly List<(Layout Layout, Minimum Minimum)> _whole = [];
-    private Layout? _furthest;
+    private Layout? _furthest, _stated;
 
-    /// <summary>Other layouts that fit all of the data about as well as the best.</summary>
-    public IEnumerable<Layout> Rivals => _sample.Subjects.Length < survey.Subjects.Length
-        ? []
-        : _whole.Skip(1).Where(other => Rank(other.Minimum) < Rank(_whole[0].Minimum) + 6).Select(other => other.Layout);
+    /// <summary>The layouts that fit all of the data about as well as the best.</summary>
+    public IEnumerable<Layout> Rivals => _sample.Subjects.Length < survey.Subjects.Length ? [] : Best;
 
     public Layout Run()
     {
@@ -23,12 +21,15 @@ internal sealed class StartSearch(Survey survey, bool isLevelled, IListener list
         bool hasDirections = _sample.Equations.Any(e => !e.Quantity.IsLength());
 
         // With distances alone, false minima can fit well; so those are not trusted until they have been met several times.
-        _ = seeds.Stated().Any(seed => Try(seed) && IsConvincing)
+        _ = seeds.Stated().Any(seed => Try(_stated = seed) && IsConvincing)
             || seeds.FromGeometry().Any(seed => Try(seed) && ((hasDirections && IsConvincing) || Repeats >= 3))
             || (hasDirections && _whole.Count > 0 && _whole[0].Minimum.Cost < 100 * (_whole[0].Minimum.Surplus + 7))
             || seeds.FromDistances().Any(seed => Try(seed) && Repeats >= (IsConvincing ? 3 : 8));
-        return _whole.Count > 0 ? _whole[0].Layout : throw Troubles.CannotStart(_furthest ?? new(_sample, new(), listener.Cancellation));
+        return _whole.Count == 0 ? throw Troubles.CannotStart(_furthest ?? new(_sample, new(), listener.Cancellation))
+            : Best.Contains(_stated) ? _stated! : _whole[0].Layout;
     }
+
+    private IEnumerable<Layout> Best => _whole.Where(other => Rank(other.Minimum) < Rank(_whole[0].Minimum) + 6).Select(other => other.Layout);
 
     private bool IsConvincing => Fits(_whole[0].Minimum);
 
@@ -65,7 +66,7 @@ internal sealed class StartSearch(Survey survey, bool isLevelled, IListener list
             minimum = shaken;
         }
 
-        _whole.Add((layout, minimum));
+        _whole.Add((layout, Sides.Gather(layout, minimum, keepsStated: layout == _stated)));
         _whole.Sort((a, b) => Rank(a.Minimum).CompareTo(Rank(b.Minimum)));
         return true;
     }

@@ -23,6 +23,9 @@ internal abstract class Decoder(DeviceOptions options)
     /// <summary>The time of the oldest reading that has not come out yet, or infinity.</summary>
     public virtual double Holding => double.PositiveInfinity;
 
+    /// <summary>For a device with a clock of its own, which may run ahead of the host's: the latest time that what has arrived can bear.</summary>
+    public virtual double Reached => double.NegativeInfinity;
+
     protected DeviceOptions Options => options;
 
     /// <summary>The one place that maps protocols to their decoders and usual baud rates.</summary>

@@ -23,12 +23,16 @@ internal sealed class LighthouseDeckDecoder : Decoder
     private Version2Decoder? _second;
     private int _filled, _ones;
     private bool _isInStep;
+    private long _firstTick;
     private (long Tick, double Host)? _last;
 
     public LighthouseDeckDecoder(DeviceOptions options)
         : base(options) => _feed = new(Dropped, Ready, NameOf);
 
     public override Network? Network => _feed.Network;
+
+    /// <summary>A cycle's time counts from a rotor zero and lies amid its hits, so two turns are allowed on top.</summary>
+    public override double Reached => _last is { } last ? _feed.Start + (last.Tick - _firstTick) / TickRate + 0.04 : base.Reached;
 
     public override void Receive(double time, ReadOnlySpan<byte> bytes)
     {
@@ -86,7 +90,7 @@ internal sealed class LighthouseDeckDecoder : Decoder
         // The clock wraps every 0.7 s. Pulses overtake each other only slightly, so any larger step is forward.
         const long Slack = Modulus / 16;
         long tick = _last is { } last ? last.Tick + ((Field(9) - last.Tick + Slack) & (Modulus - 1)) - Slack : (1L << 40) + Field(9);
-        _feed.Start = _last is null ? time : _feed.Start;
+        (_feed.Start, _firstTick) = _last is null ? (time, tick) : (_feed.Start, _firstTick);
         _last = (tick, time);
         Take(new(Targets[_frame[0] & 3], tick, _frame[1] | (_frame[2] << 8), _frame[0] < 0x80 ? _frame[0] >> 3 : null, (_frame[0] & 4) != 0, 4 * Field(3)));
     }
@@ -122,8 +126,14 @@ internal sealed class LighthouseDeckDecoder : Decoder
         {
             Frame[] held = [.. _undecided];
             _undecided.Clear();
-            Dropped.Add("pulse of no recognizable station", _first is null && _second is null ? held.Length : 0);
-            Array.ForEach(_first is null && _second is null ? [] : held, Take);
+            if (_first is null && _second is null)
+            {
+                Dropped.Add("pulse of no recognizable station", held.Length);
+                _last = null;
+                return;
+            }
+
+            Array.ForEach(held, Take);
         }
     }
 
