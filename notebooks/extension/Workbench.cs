@@ -1,5 +1,4 @@
 using System.Collections;
-using System.Reflection;
 using LvmTools.Reports;
 using Microsoft.DotNet.Interactive;
 using Microsoft.DotNet.Interactive.Formatting;
@@ -27,7 +26,7 @@ public sealed class Workbench : IKernelExtension
             Formatter.Register(typeof(IEnumerable<>).MakeGenericType(type), Display, HtmlFormatter.MimeType);
         }
 
-        ClearKernelsScript();
+        JupyterCell.Clear();
         KernelInvocationContext.Current?.DisplayAs($"<p>LvmTools {typeof(Chart).Assembly.GetName().Version!.ToString(3)} is ready.</p>{Reports.Html.Library}", HtmlFormatter.MimeType);
         return Task.CompletedTask;
     }
@@ -38,21 +37,6 @@ public sealed class Workbench : IKernelExtension
         [Chart, ..] charts => string.Concat(charts.OfType<Chart>().Select(chart => chart.ToHtml())),
         var results => CompactTable.Of(results),
     });
-
-    /// <summary>
-    /// Under Jupyter the kernel opens its first output with a script that fetches require.js from the internet. Nothing here uses
-    /// it, so it is cleared, and a saved notebook asks for nothing. Other hosts have no such context.
-    /// </summary>
-    private static void ClearKernelsScript()
-    {
-        const BindingFlags Any = BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Static | BindingFlags.Instance;
-        static Type? Find(string name) => Type.GetType($"Microsoft.DotNet.Interactive.Jupyter.{name}, Microsoft.DotNet.Interactive.Jupyter");
-        if (Find("JupyterRequestContext")?.GetProperty("Current", Any)?.GetValue(null) is { } request && Find("Protocol.ClearOutput") is { } clear
-            && request.GetType().GetProperty("JupyterMessageSender", Any)?.GetValue(request) is { } sender)
-        {
-            Find("IJupyterMessageResponseSender")?.GetMethod("Send", [clear])?.Invoke(sender, [Activator.CreateInstance(clear, args: [false])]);
-        }
-    }
 
     /// <summary>PowerShell's wrapper is known by name only, as this assembly must load in kernels of any PowerShell version.</summary>
     private static object? Unwrap(object? value) => value?.GetType() is { Name: "PSObject" } wrapper ? wrapper.GetProperty("BaseObject")!.GetValue(value) : value;
