@@ -7,9 +7,17 @@ namespace LvmTools.Formats;
 /// <summary>Reads and writes observations. Leica GSI files are read too.</summary>
 public static class ObservationFile
 {
-    /// <summary>Observations in order of first appearance. A log in order of time streams; any other table is held in memory.</summary>
+    /// <summary>What shows that all earlier observations are complete.</summary>
+    private enum Boundary
+    {
+        EndOfFile,
+        NewTime,
+        NewPoint,
+    }
+
+    /// <summary>Observations in order of first appearance. A table in order of time, or point by point, streams; any other is held in memory.</summary>
     public static IEnumerable<Observation> Read(string path, ReadOptions? options = null) => GsiFile.Recognizes(path)
-        ? Group(new GsiFile(path, (options ?? new()).Listener).Rows(), inOrderOfTime: false)
+        ? Group(new GsiFile(path, (options ?? new()).Listener).Rows(), Boundary.EndOfFile)
         : Read(TableInput.FromFile(path), options ?? new());
 
     public static void Write(string path, IEnumerable<Observation> observations, bool replace = false, IListener? listener = null)
@@ -26,17 +34,16 @@ public static class ObservationFile
     }
 
     internal static IEnumerable<Observation> Read(TableInput input, ReadOptions options) =>
-        Group(Table.Read(input, ObservationTable.Schema, options, row => ObservationTable.Convert(row)), IsInOrderOfTime(input, options));
+        Group(Table.Read(input, ObservationTable.Schema, options, row => ObservationTable.Convert(row)), FindBoundary(input, options));
 
     /// <summary>Joins rows of the same point and time.</summary>
-    /// <param name="inOrderOfTime">Whether a new time means that all earlier observations are complete.</param>
-    internal static IEnumerable<Observation> Group(IEnumerable<ReadingRow> rows, bool inOrderOfTime)
+    private static IEnumerable<Observation> Group(IEnumerable<ReadingRow> rows, Boundary boundary)
     {
         var open = new OrderedDictionary<(string Point, double? Time), List<Reading>>();
         ((string Point, double? Time) Key, List<Reading>? Readings) last = default;
         foreach (ReadingRow row in rows)
         {
-            if (inOrderOfTime && row.Time != last.Key.Time)
+            if (boundary == Boundary.NewTime ? row.Time != last.Key.Time : boundary == Boundary.NewPoint && row.Point != last.Key.Point)
             {
                 foreach (((string point, double? time), List<Reading> readings) in open)
                 {
@@ -65,11 +72,14 @@ public static class ObservationFile
         }
     }
 
-    /// <summary>A first pass over the time column alone; it ends at the first row that has no time or an earlier one.</summary>
-    private static bool IsInOrderOfTime(TableInput input, ReadOptions options)
+    /// <summary>A first pass over the times, and failing that over the names. Each ends at the first row that is out of order.</summary>
+    private static Boundary FindBoundary(TableInput input, ReadOptions options)
     {
-        double last = double.NegativeInfinity;
+        (double time, string? point, HashSet<string> passed) = (double.NegativeInfinity, null, []);
         var quiet = options with { Listener = new QuietListener(options.Listener.Cancellation) };
-        return Table.Read(input, ObservationTable.Schema, quiet, row => row.Optional(Fields.Time) ?? double.NaN).All(time => last <= (last = time));
+        IEnumerable<T> Column<T>(Func<Row, T> cell) => Table.Read(input, ObservationTable.Schema, quiet, cell);
+        return Column(row => row.Optional(Fields.Time) ?? double.NaN).All(next => time <= (time = next)) ? Boundary.NewTime
+            : Column(row => row.Name(Fields.Point)).All(next => next == point || passed.Add(point = next)) ? Boundary.NewPoint
+            : Boundary.EndOfFile;
     }
 }

@@ -11,7 +11,7 @@ namespace LvmTools.Benchmarks;
 [MemoryDiagnoser]
 public class Solving
 {
-    private const int Count = 1 << 18, Singles = 1 << 12;
+    private const int Count = 1 << 20, Singles = 1 << 12;
 
     private readonly Network _network = Network;
     private BatchLocalizer _one, _two;

@@ -149,6 +149,26 @@ public sealed class TableTests : IDisposable
         return packed.ToArray();
     }
 
+    [Fact]
+    public void Another_code_page_is_pointed_out()
+    {
+        const string Header = "point,sensor,distance_mm\n";
+        Assert.StartsWith("Größe", Read(_scratch.Write(System.Text.Encoding.Latin1.GetBytes(Header + "Größe,B1,5\n"))));
+        Assert.StartsWith("Точка", Read(_scratch.Write(Header + "Точка,B1,5\n")));
+        Assert.Empty(_listener.Warnings);
+        Read(_scratch.Write(System.Text.CodePagesEncodingProvider.Instance.GetEncoding(1251).GetBytes(Header + "Точка,B1,5\n")));
+        Assert.Contains("Save the file as UTF-8", Assert.Single(_listener.Warnings));
+    }
+
+    [Theory]
+    [InlineData("A,B1,1\nA,B2,2\nB,B1,3\nC,B1,x\n", 0)]
+    [InlineData("A,B1,1\nB,B1,3\nA,B2,2\nC,B1,x\n", 1)]
+    public void A_point_comes_out_before_the_end_only_if_it_is_whole(string rows, int errorsMet)
+    {
+        Assert.Equal(2, ObservationFile.Read(_scratch.Write("point,sensor,distance_mm\n" + rows), _listener.Options).First().Readings.Count);
+        Assert.Equal(errorsMet, _listener.Errors.Count);
+    }
+
     private string Read(string path) => string.Join('|', ObservationFile.Read(path, _listener.Options)
         .Select(o => $"{o.Point}: {string.Join("; ", o.Readings.Select(reading => reading with { Value = Math.Round(reading.Value, 9) }))}"));
 }

@@ -1,10 +1,11 @@
 using System.IO.Compression;
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace LvmTools.Formats.Text;
 
 /// <summary>Opens a user's file whatever its packing and encoding.</summary>
-internal static class InputFile
+internal static partial class InputFile
 {
     /// <summary>The file's bytes, unpacked if they are gzip. A logger may still be writing to it.</summary>
     public static Stream Open(string path)
@@ -54,10 +55,15 @@ internal static class InputFile
         char[] buffer = new char[1 << 14];
         var pending = new StringBuilder();
         int number = 0;
-        bool afterReturn = false;
+        bool afterReturn = false, isGarbled = false;
         for (int count; (count = reader.Read(buffer)) > 0;)
         {
             listener.Cancellation.ThrowIfCancellationRequested();
+            if (!isGarbled && reader.CurrentEncoding.DecoderFallback is Windows1252Fallback { WasUsed: true } && (isGarbled = ForeignWord().IsMatch(buffer.AsSpan(0, count))))
+            {
+                listener.OnWarning($"{path}: This is not UTF-8, and read as Windows-1252 some names look garbled. Save the file as UTF-8.");
+            }
+
             for (int start = 0; start < count;)
             {
                 int length = buffer.AsSpan(start, count - start).IndexOfAny('\r', '\n');
@@ -111,6 +117,10 @@ internal static class InputFile
 
         return text.ToString();
     }
+
+    /// <summary>Western words do not have three accents in a row. Cyrillic or Chinese in another code page does.</summary>
+    [GeneratedRegex(@"[^\x00-\x7F]{3}")]
+    private static partial Regex ForeignWord();
 
     private static StreamReader OpenText(string path)
     {

@@ -7,9 +7,11 @@ internal sealed class Windows1252Fallback : DecoderFallback
 {
     public override int MaxCharCount => 4;
 
-    public override DecoderFallbackBuffer CreateFallbackBuffer() => new Buffer();
+    public bool WasUsed { get; private set; }
 
-    private sealed class Buffer : DecoderFallbackBuffer
+    public override DecoderFallbackBuffer CreateFallbackBuffer() => new Buffer(this);
+
+    private sealed class Buffer(Windows1252Fallback owner) : DecoderFallbackBuffer
     {
         private string _text = "";
         private int _next;
@@ -19,7 +21,7 @@ internal sealed class Windows1252Fallback : DecoderFallback
         public override bool Fallback(byte[] bytesUnknown, int index)
         {
             (_text, _next) = (CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytesUnknown), 0);
-            return true;
+            return owner.WasUsed = true;
         }
 
         public override char GetNextChar() => Remaining > 0 ? _text[_next++] : '\0';

@@ -11,10 +11,11 @@ namespace LvmTools.Localization.Batch;
 /// One quantity of one sensor, for a block of fixes. A missing reading has the weight zero. Each call runs through the whole
 /// block, so the processor overlaps the long divisions of independent vectors, and the virtual call costs nothing.
 /// </summary>
-internal abstract class LaneColumn<T>(Station station, Quantity quantity)
+/// <param name="room">For a block's values and weights.</param>
+internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligned<T> room)
     where T : struct, ILane<T>
 {
-    private readonly Aligned<T> _values = new(LaneSolver<T>.Vectors), _weights = new(LaneSolver<T>.Vectors);
+    private readonly Aligned<T> _values = room.Slice(0, LaneSolver<T>.Vectors), _weights = room.Slice(LaneSolver<T>.Vectors, LaneSolver<T>.Vectors);
     private readonly double _sigma = station.Sigma(quantity, 0)!.Value, _growth = station.Sigma(quantity, 1)!.Value - station.Sigma(quantity, 0)!.Value;
 
     public Span<T> Values => _values.Span;
@@ -26,7 +27,7 @@ internal abstract class LaneColumn<T>(Station station, Quantity quantity)
     /// <summary>The other angle of the same direction.</summary>
     public LaneColumn<T>? Partner { get; set; }
 
-    public static LaneColumn<T> For(Station station, Quantity quantity) => station.Model.Accept(new Factory(station, quantity));
+    public static LaneColumn<T> For(Station station, Quantity quantity, Aligned<T> room) => station.Model.Accept(new Factory(station, quantity, room));
 
     /// <summary>Takes this column of some rows of readings in users' units, and counts them into the states.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -92,14 +93,14 @@ internal abstract class LaneColumn<T>(Station station, Quantity quantity)
     [MethodImpl(AggressiveInlining)]
     private static T SphereWeight(T distance, T weight) => 0.25 * weight * weight * weight * weight / T.MultiplyAdd(distance * weight, distance * weight, 1);
 
-    private sealed class Factory(Station station, Quantity quantity) : IFormulaVisitor<LaneColumn<T>>
+    private sealed class Factory(Station station, Quantity quantity, Aligned<T> room) : IFormulaVisitor<LaneColumn<T>>
     {
         public LaneColumn<T> Visit<TFormula>(TFormula formula)
-            where TFormula : struct, ISensorFormula => new Compiled<TFormula>(station, quantity, formula);
+            where TFormula : struct, ISensorFormula => new Compiled<TFormula>(station, quantity, room, formula);
     }
 
     /// <summary>The loops, compiled anew for each formula and lane type, with the formula inlined.</summary>
-    private sealed class Compiled<TFormula>(Station station, Quantity quantity, TFormula formula) : LaneColumn<T>(station, quantity)
+    private sealed class Compiled<TFormula>(Station station, Quantity quantity, Aligned<T> room, TFormula formula) : LaneColumn<T>(station, quantity, room)
         where TFormula : struct, ISensorFormula
     {
         private readonly Vec3 _origin = station.Pose.Origin;

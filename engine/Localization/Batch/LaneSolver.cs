@@ -37,7 +37,8 @@ internal sealed class LaneSolver<T> : LaneSolver
 
     public LaneSolver((Station Station, Quantity Quantity)[] columns)
     {
-        Columns = [.. columns.Select(column => LaneColumn<T>.For(column.Station, column.Quantity))];
+        var room = new Aligned<T>(2 * Vectors * columns.Length);
+        Columns = [.. columns.Select((column, i) => LaneColumn<T>.For(column.Station, column.Quantity, room.Slice(2 * Vectors * i, 2 * Vectors)))];
         foreach (LaneColumn<T> column in Columns.Where(column => !column.Quantity.IsLength()))
         {
             column.Partner = Array.Find(Columns, other => other.Station == column.Station && other.Quantity == column.Quantity + (column.Quantity.IsFirstAngle() ? 1 : -1));

@@ -39,16 +39,23 @@ internal struct LaneRow<T>
 internal readonly struct Aligned<T>
     where T : struct
 {
+    /// <summary>A core prefetches many strides past the end of a loop, and would steal the lines of another thread's array there.</summary>
+    private const int Margin = 1 << 15;
+
     private readonly byte[] _bytes;
     private readonly int _start, _count;
 
     public Aligned(int count)
     {
-        _bytes = GC.AllocateArray<byte>(count * Unsafe.SizeOf<T>() + 64, pinned: true);
-        (_start, _count) = ((int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_bytes, 0) & 63), count);
+        _bytes = GC.AllocateArray<byte>(count * Unsafe.SizeOf<T>() + 64 + 2 * Margin, pinned: true);
+        (_start, _count) = (Margin + (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_bytes, 0) & 63), count);
     }
 
+    private Aligned(byte[] bytes, int start, int count) => (_bytes, _start, _count) = (bytes, start, count);
+
     public Span<T> Span { [MethodImpl(MethodImplOptions.AggressiveInlining)] get => MemoryMarshal.CreateSpan(ref Unsafe.As<byte, T>(ref _bytes[_start]), _count); }
+
+    public Aligned<T> Slice(int first, int count) => new(_bytes, _start + first * Unsafe.SizeOf<T>(), count);
 }
 
 internal static class LaneAccess
