@@ -46,9 +46,11 @@ $cases = [ordered] @{
         'Import-Module and a first fix: {0:F2} s more than an empty PowerShell ({1:F2} s), target 0.5' -f ($first - $empty), $empty
     }
     pipeline    = {
-        $log = Write-Log 100000
-        $ours, $theirs = "Import-LvmObservation $log | $verdicts", "Import-Csv $log | Out-Null" | ForEach-Object { (Measure-Fresh $_ -Runs 3).Seconds }
-        'File to verdicts, 100,000 points: {0:F2} s against {1:F2} s for Import-Csv, {2:F2} of its time, target 1' -f $ours, $theirs, ($ours / $theirs)
+        Invoke-LvmSimulation sensors.csv -Position 500, 500, 600 -Count 100000 | Export-LvmObservation untimed.csv
+        foreach ($file in (Write-Log 100000), 'untimed.csv') {
+            $ours, $theirs = "Import-LvmObservation $file | $verdicts", "Import-Csv $file | Out-Null" | ForEach-Object { (Measure-Fresh $_ -Runs 3).Seconds }
+            'File to verdicts, 100,000 points in {0}: {1:F2} s against {2:F2} s for Import-Csv, {3:F2} of its time, target 1' -f $file, $ours, $theirs, ($ours / $theirs)
+        }
     }
     log         = {
         foreach ($count in 100000, 1000000) { Measure-Fresh "Import-LvmObservation $(Write-Log $count) | $verdicts" | ForEach-Object { 'A log of {0:N0} points to verdicts: {1:F1} s, {2:F0} MB' -f $count, $_.Seconds, $_.Megabytes } }
