@@ -55,8 +55,8 @@ public sealed class InvokeLvmLocalizationCommand : LvmCmdlet
         _localizer = Method switch
         {
             LocalizationMethod.PlaneIntersection => Localizer.PlaneIntersection(network, this),
-            LocalizationMethod.FactorGraph => Tracker.FactorGraph(network, options, this),
-            LocalizationMethod.Hao2020 => Tracker.Hao2020(network, this),
+            LocalizationMethod.FactorGraph => TrackFilter.FactorGraph(network, options, this),
+            LocalizationMethod.Hao2020 => TrackFilter.Hao2020(network, this),
             _ => Localizer.Gls(network, options, this),
         };
     }

@@ -105,7 +105,7 @@ public sealed class BatchTests
             (var at, var simulator) = (new Vec3(cell.X, cell.Y, cell.Z), new Simulator(two, new() { Seed = seed }));
             Observation[] epochs = [.. Enumerable.Range(0, 20).Select(i => simulator.Observe("R", at, i / 50.0))];
             return (Rms(epochs.Select(Localizer.PlaneIntersection(two).Locate).Select(fix => fix.Position().DistanceTo(at))) / cell.Sigma,
-                epochs.Select(Tracker.Hao2020(two).Locate).ToArray()[^1].Position().DistanceTo(at) / cell.Sigma);
+                epochs.Select(TrackFilter.Hao2020(two).Locate).ToArray()[^1].Position().DistanceTo(at) / cell.Sigma);
         })];
         Assert.InRange(cells.Length, 80, 180);
         Assert.InRange(Rms(errors.Select(each => each.Planes)), 0.97, 1.1);

@@ -38,14 +38,14 @@ public class TrackingTests
     {
         Observation[][] runs = [.. Enumerable.Range(0, 40).Select(seed => Epochs(seed, 100, _ => Receiver, (epoch, r) => r.Sensor != "T3" || epoch is < 39 or >= 70))];
         double Error(Func<Localizer> make) => Rms(runs.SelectMany(run => run.Select(make().Locate)).Select(fix => fix.Position().DistanceTo(Receiver)));
-        Assert.InRange(Error(() => Tracker.Hao2020(Three)) / Error(() => Localizer.PlaneIntersection(Three)), 0, 0.5);
+        Assert.InRange(Error(() => TrackFilter.Hao2020(Three)) / Error(() => Localizer.PlaneIntersection(Three)), 0, 0.5);
     }
 
     [Fact]
     public void The_igps_recording_is_tracked_within_its_targets()
     {
         var truth = Rows(Shared("igps/truth.csv"));
-        Fix[] single = Locate(Shared("igps")), tracked = [.. ObservationFile.Read(Shared("igps/observations.csv")).Select(Tracker.FactorGraph(NetworkFile.Read(Shared("igps/sensors.csv"))).Locate)];
+        Fix[] single = Locate(Shared("igps")), tracked = [.. ObservationFile.Read(Shared("igps/observations.csv")).Select(TrackFilter.FactorGraph(NetworkFile.Read(Shared("igps/sensors.csv"))).Locate)];
         foreach ((string phase, double limit) in new[] { ("rest", 0.25), ("travel", 1.0), ("creep", 0.8) })
         {
             int[] epochs = [.. Enumerable.Range(50, 650).Where(i => truth[i]["phase"] == phase)];
@@ -65,7 +65,7 @@ public class TrackingTests
         Vec3 way = new SeededRandom(seed).NormalVector().Unit with { Z = 0.1 };
         Vec3 Path(double t) => new Vec3(4000, 4000, 1000) + (travel * Math.Clamp(t - 3, 0, 1.5) + creep * Math.Max(t - 7, 0)) * way;
         Observation[] seen = Epochs(seed, 500, Path, (epoch, r) => r.Sensor != "T3" || epoch is < 70 or > 110, new Fault("T1", 0.1, Quantity.Sweep2));
-        Fix[] tracked = [.. seen.Select(Tracker.FactorGraph(Three).Locate)];
+        Fix[] tracked = [.. seen.Select(TrackFilter.FactorGraph(Three).Locate)];
         foreach ((Func<double, bool> during, double limit) in new (Func<double, bool>, double)[] { (t => t is >= 1 and < 3 or >= 4.5 and < 7, 0.25), (t => t is >= 3 and < 4.5, 1), (t => t >= 7, 0.8) })
         {
             Fix[] fixes = [.. tracked.Where(fix => during(fix.Time.Value))];
@@ -82,7 +82,7 @@ public class TrackingTests
     public void One_sensor_keeps_a_track_alive_and_a_jump_restarts_it()
     {
         static Vec3 Path(double t) => t < 3 ? Receiver : new(2000, 6000, 500);
-        Fix[] fixes = [.. Epochs(1, 200, Path, (epoch, r) => r.Sensor == "T1" || epoch is < 50 or > 100).Select(Tracker.FactorGraph(Three).Locate)];
+        Fix[] fixes = [.. Epochs(1, 200, Path, (epoch, r) => r.Sensor == "T1" || epoch is < 50 or > 100).Select(TrackFilter.FactorGraph(Three).Locate)];
         Assert.All(fixes, fix => Assert.Equal(FixStatus.Solved, fix.Status));
         Assert.All(fixes, fix => Assert.InRange(Mahalanobis(fix, Path(fix.Time.Value)), 0, 25));
     }
@@ -91,7 +91,7 @@ public class TrackingTests
     public void Beacons_that_report_in_turn_start_a_track()
     {
         Network network = Mixed(new(1), 5, 0);
-        Localizer tracker = Tracker.FactorGraph(network);
+        Localizer tracker = TrackFilter.FactorGraph(network);
         Fix[] fixes = [.. Enumerable.Range(0, 100).Select(i => tracker.Locate(new("P", i * 0.05, [Observe(network, new(i, 0, 500), seed: i).Readings[i % 5]])))];
         Assert.All(fixes.Index().Skip(5), each => Near(new(each.Index, 0, 500), each.Item.Position(), 5 * Math.Sqrt(each.Item.Covariance.ToSym3().Trace)));
         Near(new(99, 0, 500), fixes[^1].Position(), 10);
@@ -105,13 +105,13 @@ public class TrackingTests
         Observation[] seen = [.. Enumerable.Range(0, 120).Select(i => simulator.Observe("B", Path(i / 50.0), i / 50.0, new(10, 0, i / 5.0)))];
         var options = new LocalizationOptions { Body = BodyTests.Frame };
         double Error(Localizer localizer) => Rms(seen.Select(localizer.Locate).Skip(20).Select(fix => fix.Position().DistanceTo(Path(fix.Time.Value))));
-        Assert.InRange(Error(Tracker.FactorGraph(Three, options)) / Error(Localizer.Gls(Three, options)), 0, 0.7);
+        Assert.InRange(Error(TrackFilter.FactorGraph(Three, options)) / Error(Localizer.Gls(Three, options)), 0, 0.7);
     }
 
     [Fact]
     public void Real_uwb_tracking_beats_single_fixes()
     {
-        var tracked = ObservationFile.Read(Shared("uwb-outdoor/observations.csv")).Select(Tracker.FactorGraph(NetworkFile.Read(Shared("uwb-outdoor/sensors.csv"))).Locate);
+        var tracked = ObservationFile.Read(Shared("uwb-outdoor/observations.csv")).Select(TrackFilter.FactorGraph(NetworkFile.Read(Shared("uwb-outdoor/sensors.csv"))).Locate);
         Assert.InRange(Rms(tracked.Zip(Rows(Shared("uwb-outdoor/truth.csv")), (fix, row) => fix.Position().DistanceTo(Xyz(row)))), 0, 1100);
     }
 

@@ -4,7 +4,7 @@ using LvmTools.Sensors;
 namespace LvmTools.Tracking;
 
 /// <summary>Localizers that follow each named point through time.</summary>
-public static class Tracker
+public static class TrackFilter
 {
     /// <summary>A self-tuning filter for any kinds of sensor: it averages while the target rests and follows when it moves.</summary>
     public static Localizer FactorGraph(Network network, LocalizationOptions? options = null, IListener? listener = null) =>
