@@ -84,7 +84,7 @@ public sealed class CalibrationDoubtTests
     [InlineData("metres", "times as large as measured")]
     [InlineData("leaning", "-Levelled: T1 leans by 2")]
     [InlineData("blunder", null)]
-    public void Control_and_levelling_are_blamed_only_when_they_are_at_fault(string fault, string blame)
+    public void Control_and_levelling_are_blamed_only_when_they_are_at_fault(string fault, string? blame)
     {
         var random = new SeededRandom(3);
         Network truth = new(Enumerable.Range(0, 3).Select(i => Polar($"T{i}", Around(random, i / 3.0) with { Rotation = Rotations.FromAngles(fault == "leaning" && i == 1 ? 2.01 * Angle.Degree : 0, 0, i) })));

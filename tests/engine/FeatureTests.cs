@@ -28,7 +28,7 @@ public sealed class FeatureTests
     [Theory]
     [InlineData(0, null)]
     [InlineData(3, "'4' the most")]
-    public void A_point_far_off_the_shape_is_pointed_out(double bump, string warning)
+    public void A_point_far_off_the_shape_is_pointed_out(double bump, string? warning)
     {
         var (random, listener) = (new SeededRandom(1), new Listener());
         IPoint[] points = [.. Enumerable.Range(0, 20).Select(i => new NamedPoint($"{i}", new Vec3(100 * (i % 5), 100 * (i / 5), (i == 4 ? bump : 0) + 0.1 * random.Normal()), Sym3.FromSigmas(new(0.1, 0.1, 0.1))))];
