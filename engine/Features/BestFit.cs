@@ -75,7 +75,8 @@ public sealed class BestFit
     {
         listener ??= StrictListener.Instance;
         Dictionary<string, IPoint> nominals = nominal.Where(point => point.Position().IsFinite).ByName("nominal");
-        ILookup<bool, IPoint> matched = Usable.Of(measured, listener).ToLookup(point => nominals.ContainsKey(point.Point));
+        IPoint[] given = [.. measured];
+        ILookup<bool, IPoint> matched = Usable.Of(given, listener).ToLookup(point => nominals.ContainsKey(point.Point));
         (IPoint[] points, string[] missing) = ([.. matched[true]], [.. nominals.Keys.Except(matched[true].Select(point => point.Point))]);
         (Vec3[] from, Vec3[] to) = ([.. points.Select(point => point.Position())], [.. points.Select(point => nominals[point.Point].Position())]);
         if (points.Length == 0 || (method != FitMethod.None && Sym3.Scatter(to).Eigen().Values is var spread && !(spread.Y > 1e-9 * spread.Z)))
@@ -83,13 +84,18 @@ public sealed class BestFit
             throw new LvmException(Problem.Unsolvable, $"A best fit needs three points, not on one line, whose names are among the nominals. {Words.Count(points.Length, "point")} matched.");
         }
 
-        if (missing.Length > 0 || matched[false].Any())
+        if (missing.Except(given.Select(point => point.Point)).Concat(matched[false].Select(point => point.Point)).ToArray() is [_, ..] unpaired)
         {
-            listener.OnWarning($"Found on one side only, and not compared: {Words.List([.. missing, .. matched[false].Select(point => point.Point)])}.");
+            listener.OnWarning($"Found on one side only, and not compared: {Words.List(unpaired)}.");
         }
 
         bool isWeighted = Array.TrueForAll(points, point => point.Covariance?.ToSym3().Trace > 0);
         (Pose motion, double scale, double? sigma) = method == FitMethod.None ? (Pose.Identity, 1, null) : Fit(from, to, isWeighted ? points : null, method == FitMethod.Scaled);
+        if (Math.Abs(scale - 1) > 0.01)
+        {
+            listener.OnWarning(Invariant($"The points were scaled by {scale:G6}, far more than temperature explains. Deviations and tolerances are at the nominals' scale; check their unit."));
+        }
+
         double? ToleranceOf(string name) => (nominals[name] as NamedPoint)?.Tolerance ?? tolerance;
         var deviations = points.Select((point, i) => new PointDeviation(
             point.Point, motion.ToGlobal(scale * from[i]), to[i], point.Covariance is { } own ? scale * scale * own.ToSym3().Transformed(motion.Rotation) : null, ToleranceOf(point.Point))).ToFlatList();

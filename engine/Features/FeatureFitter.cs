@@ -27,6 +27,9 @@ public sealed record FeatureOptions
 
     /// <summary>Needed with a probe radius, for a plane or a line: roughly the direction from the material to the probe.</summary>
     public Vec3? Outward { get; init; }
+
+    /// <summary>Roughly the direction of a cylinder or a cone. It decides where several fit about as well.</summary>
+    public Vec3? Axis { get; init; }
 }
 
 /// <summary>Orthogonal least squares with equal weights, as in NIST's reference fits. The points' covariance is carried through that fit.</summary>
@@ -56,17 +59,24 @@ public static class FeatureFitter
             throw Undetermined(cause);
         }
 
-        (Form? found, Form? rival) = search.Find(shape);
+        Form[] tied = search.Find(shape, Array.TrueForAll(used, point => point.Covariance is not null) ? used.Average(point => point.Covariance!.ToSym3().Eigen().Values.Z) : null);
+        Form? found = tied.Length == 0 ? null : tied.MaxBy(each => Math.Abs(each.Axis.Dot(options.Axis ?? default)));
         if (found is not { } form || Propagate(form, used) is not ({ } covariance, var isPropagated, var noise)
             || (shape >= Shape.Sphere && spread.X < 6 * noise) || covariance[6, 6] > Math.Pow(form.Radius / Math.Cos(form.Slope), 2) / 2 || Sym3.From(covariance, 3).Trace > 0.25 || form.Radius > 1e6 * Math.Sqrt(spread.Z))
         {
             throw Undetermined("they cover too little of it for their scatter. Spread them further around and along it.");
         }
 
-        if (rival is { } other && FormSearch.Cost(other, positions) - FormSearch.Cost(form, positions) < (double.IsNaN(noise) ? 0 : 4 * noise) + 1e-16 * spread.Z)
+        // Within 30° of a rough axis.
+        bool IsMeant(Form each) => options.Axis is not { Length: > 0 } axis || each.Axis.Cross(axis.Unit).Length < 0.5;
+        if (tied.Length > 1 && tied.Count(IsMeant) != 1)
         {
-            string doubt = $"another {noun}, along {other.Axis}, fits them about as well. Measure more points.";
-            listener.OnWarning(positions.Length <= FewestPoints[(int)shape] ? throw Undetermined(doubt) : $"The fit is in doubt: {doubt}");
+            throw Undetermined($"those along {Words.List(tied.Select(each => $"{each.Axis}"), most: 4)} fit about as well. Choose with -Axis, or measure more points.");
+        }
+
+        if (!IsMeant(form))
+        {
+            listener.OnWarning($"The {noun} that fits runs along {form.Axis}, far from -Axis.");
         }
 
         form = options.Outward is { } outward && shape == Shape.Plane && form.Axis.Dot(outward) < 0 ? form with { Axis = -form.Axis } : form;

@@ -1,5 +1,7 @@
 using LvmTools.Geometry;
 using LvmTools.Solving;
+using LvmTools.Statistics;
+using MathNet.Numerics.Distributions;
 
 namespace LvmTools.Features;
 
@@ -7,6 +9,9 @@ namespace LvmTools.Features;
 internal sealed class FormSearch
 {
     private const int SampleSize = 150;
+
+    /// <summary>The risk of dismissing the true form for one that fits better by chance.</summary>
+    private const double TieRisk = 1e-3;
 
     private readonly Vec3[] _points;
     private readonly Vec3 _centroid;
@@ -23,26 +28,53 @@ internal sealed class FormSearch
     /// <summary>The points' variances along their principal axes, in rising order.</summary>
     public Vec3 Spread { get; }
 
-    /// <summary>The best form and, where an axis had to be searched for, the best one with a clearly different axis.</summary>
-    public (Form? Best, Form? Rival) Find(Shape shape)
+    /// <summary>The best form, followed by those with clearly different axes that the points cannot tell from it.</summary>
+    /// <param name="variance">Of one point, where it is known.</param>
+    public Form[] Find(Shape shape, double? variance)
     {
         if (shape is Shape.Line or Shape.Plane)
         {
-            return (new Form(shape, _centroid, shape == Shape.Line ? _axes.Row2 : _axes.Row0).Tidied(_centroid), null);
+            return [new Form(shape, _centroid, shape == Shape.Line ? _axes.Row2 : _axes.Row0).Tidied(_centroid)];
         }
 
         Vec3[] sample = [.. _points];
-        new Statistics.SeededRandom(1).Shuffle(sample);
+        new SeededRandom(1).Shuffle(sample);
         sample = sample[..Math.Min(sample.Length, SampleSize)];
         IEnumerable<Vec3> axes = shape is Shape.Circle or Shape.Sphere ? [_axes.Row0] : [_axes.Row0, _axes.Row1, _axes.Row2, .. Vec3.Directions(400).Take(200)];
-        Form[] minima = [.. axes.Select(axis => Algebraic(shape, axis, sample)).Where(form => double.IsFinite(Cost(form, sample))).OrderBy(form => Cost(form, sample))
-            .Where((_, rank) => rank < 12 || rank % 8 == 0).Select(form => Refine(form, sample, 60)).OrderBy(form => Cost(form, sample))];
-        return minima.Length == 0
-            ? (null, null)
-            : (Polish(Refine(minima[0], _points, 500)), minima.Where(other => other.Axis.Cross(minima[0].Axis).Length > 0.2).Select(other => (Form?)other).FirstOrDefault());
+        IEnumerable<Form> minima = axes.Select(axis => Algebraic(shape, axis, sample)).Where(form => double.IsFinite(Cost(form, sample))).OrderBy(form => Cost(form, sample))
+            .Where((_, rank) => rank < 12 || rank % 8 == 0).Select(form => Refine(form, sample, 60));
+        return Tied(Tied(minima, sample, variance).Select(form => Polish(Refine(form, _points, 500))), _points, variance);
     }
 
-    public static double Cost(Form form, Vec3[] points)
+    /// <summary>
+    /// Two rings of four points lie on three cylinders, and only noise ranks those. So a form stays if its cost is within the stated
+    /// noise (χ²); or, where that is unknown or too small even for the best, within chance of the best's cost (F, in its beta form).
+    /// </summary>
+    private Form[] Tied(IEnumerable<Form> forms, Vec3[] points, double? variance)
+    {
+        (Form Form, double Cost)[] ranked = [.. forms.Select(form => (form, Cost: Cost(form, points))).Where(each => double.IsFinite(each.Cost)).OrderBy(each => each.Cost)];
+        if (ranked is not [var (best, least), ..])
+        {
+            return [];
+        }
+
+        int surplus = Math.Max(1, points.Length - best.Freedoms.Length);
+        (double rounding, double? limit) = (1e-16 * Spread.Z, variance * Quantiles.ChiSquare(surplus, TieRisk / 10));
+        bool IsTied(double cost) => cost <= least + rounding
+            || (least < limit ? cost < limit || cost < least + 10 * variance : Beta.CDF(surplus / 2.0, surplus / 2.0, least / (least + cost)) > TieRisk);
+        List<Form> tied = [best];
+        foreach ((Form form, double cost) in ranked)
+        {
+            if (tied.TrueForAll(other => other.Axis.Cross(form.Axis).Length > 0.2) && IsTied(cost))
+            {
+                tied.Add(form);
+            }
+        }
+
+        return [.. tied];
+    }
+
+    private static double Cost(Form form, Vec3[] points)
     {
         Span<double> slopes = stackalloc double[Form.Ways];
         (Mat3 frame, double sum) = (form.Frame, 0);

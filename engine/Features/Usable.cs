@@ -12,9 +12,13 @@ internal static class Usable
     {
         Verdict verdict => verdict.Outcome != Outcome.Rejected && verdict.Fix.Status == FixStatus.Solved,
         Fix fix => fix.Status == FixStatus.Solved,
-        NamedPoint saved => saved.Status is not (nameof(Outcome.Rejected) or nameof(FixStatus.Ambiguous)),
+        NamedPoint saved => !IsBadStatus(saved.Status),
         _ => true,
     };
+
+    /// <summary>Whether an outcome or a status that was kept as text forbids the use of its position.</summary>
+    public static bool IsBadStatus(string? status) =>
+        status is nameof(Outcome.Rejected) or nameof(FixStatus.Ambiguous) or nameof(FixStatus.Underdetermined) or nameof(FixStatus.NotConverged);
 
     /// <summary>The usable points. The others are named in a warning, as are untested fixes that would fail.</summary>
     public static IPoint[] Of(IEnumerable<IPoint> points, IListener listener)
@@ -26,6 +30,12 @@ internal static class Usable
         }
 
         IPoint[] usable = [.. split[true]];
+        WarnOfStrain(usable, listener);
+        return usable;
+    }
+
+    public static void WarnOfStrain(IPoint[] usable, IListener listener)
+    {
         double risk = Quantiles.Share(1e-3, Math.Max(1, usable.Length));
         string[] strained = [.. usable.OfType<Fix>().Where(fix => fix.DegreesOfFreedom > 0).GroupBy(fix => fix.DegreesOfFreedom)
             .SelectMany(alike => Quantiles.ChiSquare(alike.Key, risk) is var limit ? alike.Where(fix => fix.Statistic > limit) : []).Select(fix => fix.Point)];
@@ -33,7 +43,5 @@ internal static class Usable
         {
             listener.OnWarning($"Used, though their readings contradict each other: {Words.List(strained)}. Pass the fixes through Test-LvmConsistency first.");
         }
-
-        return usable;
     }
 }

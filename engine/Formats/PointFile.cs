@@ -11,7 +11,7 @@ namespace LvmTools.Formats;
 /// <summary>Reads and writes lists of points.</summary>
 public static class PointFile
 {
-    private static readonly Field Tolerance = new("tolerance_mm", Dimension.Length), Status = new("status");
+    private static readonly Field Tolerance = new("tolerance_mm", Dimension.Length), Status = new("status", Dimension.Text, "outcome");
     private static readonly (Field Field, int Row, int Column)[] Correlations =
         [(new("correlation_xy", Dimension.Number), 0, 1), (new("correlation_xz", Dimension.Number), 0, 2), (new("correlation_yz", Dimension.Number), 1, 2)];
 
@@ -36,7 +36,14 @@ public static class PointFile
             .. Correlations.Select(c => new Cell<IPoint>(
                 c.Field, p => p.Covariance is { } k && k[c.Row, c.Column] != 0 ? k[c.Row, c.Column] / Math.Sqrt(k[c.Row, c.Row] * k[c.Column, c.Column]) : null)),
             new(Tolerance, p => (p as NamedPoint)?.Tolerance),
-            new(Status, p => p switch { NamedPoint named => named.Status, Fix fix => fix.Status, Verdict verdict => verdict.Outcome, _ => null }),
+            new(Status, p => p switch
+            {
+                NamedPoint named => named.Status,
+                Fix fix => fix.Status,
+                Verdict { Outcome: Outcome.Untestable, Fix.Status: not FixStatus.Solved and var status } => status,
+                Verdict verdict => verdict.Outcome,
+                _ => null,
+            }),
         ];
         OutputFile.Write(path, replace, file => TableWriter.Write(file, [.. points], cells, always: 4));
     }

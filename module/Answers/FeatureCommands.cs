@@ -42,8 +42,26 @@ public sealed class MeasureLvmFeatureCommand : PointCmdlet
     [ValidateNotNull]
     public double[]? Outward { get; set; }
 
-    private protected override void End() => WriteObject(FeatureFitter.Fit(
-        Points, Shape, new() { Name = Name, ProbeRadius = ProbeRadius, Side = Side, Outward = Outward is null ? null : ToVector(Outward, nameof(Outward)) }, this));
+    [Parameter]
+    [ValidateNotNull]
+    public double[]? Axis { get; set; }
+
+    private protected override void Begin()
+    {
+        if (Shape is not (Shape.Cylinder or Shape.Cone))
+        {
+            Refuse("to this shape, only to a cylinder or a cone", nameof(Axis));
+        }
+    }
+
+    private protected override void End() => WriteObject(FeatureFitter.Fit(Points, Shape, new()
+    {
+        Name = Name,
+        ProbeRadius = ProbeRadius,
+        Side = Side,
+        Outward = Outward is null ? null : ToVector(Outward, nameof(Outward)),
+        Axis = Axis is null ? null : ToVector(Axis, nameof(Axis)),
+    }, this));
 }
 
 [Cmdlet(VerbsData.Compare, "LvmPoint")]
@@ -73,7 +91,7 @@ public sealed class MeasureLvmDistanceCommand : LvmCmdlet
     [Parameter(Mandatory = true, Position = 1, ValueFromPipeline = true)]
     public IPoint[] To { get; set; } = [];
 
-    private protected override void Process() => WriteAll(To.Select(to => Dimensions.Distance(From, to)));
+    private protected override void Process() => WriteAll(To.Select(to => Dimensions.Distance(From, to, this)));
 }
 
 [Cmdlet(VerbsDiagnostic.Measure, "LvmAngle")]
@@ -89,6 +107,6 @@ public sealed class MeasureLvmAngleCommand : LvmCmdlet
     [Parameter]
     public IPoint? Vertex { get; set; }
 
-    private protected override void Process() => WriteAll(To.Select(to => Vertex is not null ? Dimensions.Angle(From, Vertex, to)
+    private protected override void Process() => WriteAll(To.Select(to => Vertex is not null ? Dimensions.Angle(From, Vertex, to, this)
         : (From, to) is (Feature one, Feature other) ? Dimensions.Angle(one, other) : throw new LvmException("A point has no direction. For the angle between points, give -Vertex.")));
 }

@@ -1,5 +1,7 @@
+using LvmTools.Features;
 using LvmTools.Formats;
 using LvmTools.Geometry;
+using LvmTools.Sensors;
 
 namespace LvmTools.Cmdlets;
 
@@ -37,6 +39,11 @@ public sealed class MergeLvmPointCloudCommand : ExportCmdlet
         {
             var values = ToRow(pose).DistinctBy(cell => cell.Key.ToUpperInvariant()).ToDictionary(StringComparer.OrdinalIgnoreCase);
             double? Number(string name) => values.GetValueOrDefault(name) is { } value ? LanguagePrimitives.ConvertTo<double>(value) : null;
+            if (Unwrap(pose) is IPoint point ? !point.IsUsable() : Usable.IsBadStatus($"{values.GetValueOrDefault("Outcome") ?? values.GetValueOrDefault("Status")}"))
+            {
+                throw new LvmException(Invariant($"Pose {_scans.Count + 1} is rejected, ambiguous or unsolved. Measure it again, or leave it and its scan out."));
+            }
+
             object scan = (Scan is null ? values.GetValueOrDefault("Scan") : Scan.ElementAtOrDefault(_scans.Count))
                 ?? throw new LvmException(Invariant($"Pose {_scans.Count + 1} has no scan. Give one file per pose with -Scan, or a property Scan."));
             var position = new Vec3(Number("X") ?? Number("Position") ?? throw new LvmException("A pose needs a Position along the rail, or X and Y."), Number("Y") ?? 0, Number("Z") ?? 0);

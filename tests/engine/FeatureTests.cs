@@ -46,6 +46,26 @@ public sealed class FeatureTests
         Assert.Empty(listener.Warnings);
         Usable.Of([Locate(network, Observe(network, Inside(random), faults: new Simulation.Fault("B1", 200)))], listener);
         Assert.Contains("Test-LvmConsistency", Assert.Single(listener.Warnings));
+        Dimensions.Distance(new NamedPoint("O", default, null), Locate(network, Observe(network, Inside(random), faults: new Simulation.Fault("B1", 200))), listener);
+        Assert.Equal(2, listener.Warnings.Count);
+    }
+
+    [Theory]
+    [InlineData(0, false)]
+    [InlineData(0.01, false)]
+    [InlineData(0.01, true)]
+    public void Two_rings_of_four_need_a_rough_axis_and_two_of_five_do_not(double noise, bool hasSigmas)
+    {
+        for (int seed = 0; seed < 30; seed++)
+        {
+            var random = new SeededRandom(seed);
+            NamedPoint[] Bore(int n) => [.. Enumerable.Range(0, 2 * n).Select(i => new NamedPoint(
+                $"{i}", new Vec3(50 * Math.Cos(Math.Tau * i / n), 50 * Math.Sin(Math.Tau * i / n), 40 * (i / n)) + noise * random.NormalVector(), hasSigmas ? Sym3.FromSigmas(new(noise, noise, noise)) : null))];
+            NamedPoint[] box = Bore(4);
+            Assert.Contains("-Axis", Assert.Throws<LvmException>(() => FeatureFitter.Fit(box, Shape.Cylinder)).Message);
+            Assert.Equal(100, FeatureFitter.Fit(box, Shape.Cylinder, new() { Axis = new(0.2, 0, -1) }).Diameter.Value, 0.05);
+            Assert.Equal(100, FeatureFitter.Fit(Bore(5), Shape.Cylinder).Diameter.Value, 0.05);
+        }
     }
 
     [Theory, MemberData(nameof(Shapes))]
