@@ -32,5 +32,5 @@
     'Planning.CoverageCell' = 'X mm:10:X:F0', 'Y mm:10:Y:F0', 'Z mm:9:Z:F0', 'Sigma mm:9:Sigma:F3', 'Sensors:7:SensorCount', 'CanDetect:-9:CanDetect', 'CanName:-7:CanName', 'Hidden error mm:15:HiddenError:F2'
     'Reports.Chart' = 'Title:-38:Title', 'Subtitle:0:Subtitle'
     'Diagnostics.Check'         = 'Test:-12:Test', 'Sensor:-12:Sensor', 'Target:-8:Target', 'Statistic:12:Statistic:F2', 'Limit:10:Limit:F2', 'Passed:-6:Passed'
-    'Diagnostics.NoiseEstimate' = 'System:-16:System', 'Quantity:-11:Quantity', 'Count:7:Count', 'Mean:10:Mean:G3', 'Sigma:10:Sigma:G4', 'Stated:10:StatedSigma:G4', 'Unit:-4:Unit', 'IsNormal:-8:IsNormal'
+    'Diagnostics.NoiseEstimate' = 'System:-16:System', 'Quantity:-11:Quantity', 'Count:7:Count', 'Mean:10:Mean:G3', 'Sigma:10:Sigma:G4', '±:8:SigmaUncertainty:G2', 'Stated:10:StatedSigma:G4', 'Unit:-4:Unit', 'IsNormal:-8:IsNormal'
 }

@@ -44,12 +44,18 @@ public static class ConsistencyTester
             ({ } solver, ConsistencyMethod.Maisano2019) => Maisano2019.Test(fix, solver, options.Alpha),
             ({ } solver, _) => SubsetMethod.Test(fix, solver, options.Alpha, cancellation),
         };
-        verdict.Options = options;
         if (verdict.Outcome != Outcome.Consistent)
         {
             verdict.Hint = ConventionHints.Find(fix, verdict);
+            if (verdict.Hint == "" && CommonScale.Find(fix, verdict) is { } hint)
+            {
+                // One error that all distances share is likelier than several that happen to mimic it.
+                verdict = options.Method == ConsistencyMethod.Subset && verdict is { Outcome: Outcome.Recovered, Excluded.Count: > 1 } ? verdict.InDoubt() : verdict;
+                verdict.Hint = hint;
+            }
         }
 
+        verdict.Options = options;
         return verdict;
     }
 

@@ -12,7 +12,7 @@ internal static class ConventionHints
     private static readonly (string Unit, double Degrees)[] AngleUnits = [("degrees", 1), ("gon", 0.9), ("radians", 1 / Angle.Degree)];
 
     /// <summary>Each misreading: what to tell the user, and the value that a reading should have had.</summary>
-    public static IReadOnlyList<(string Text, Func<Quantity, double, double> Mend)> Misreadings { get; } = [.. List()];
+    private static readonly (string Text, Func<Quantity, double, double> Mend)[] Misreadings = [.. List()];
 
     public static string Find(Fix fix, Verdict verdict)
     {

@@ -11,7 +11,7 @@ namespace LvmTools.Diagnostics;
 internal sealed class FaultSearch(Fix fix, ISolver solver, SuspectSet suspects, CancellationToken cancellation)
 {
     /// <summary>Explanations closer in cost than this are within odds of about 6 to 1 of each other.</summary>
-    private const double Tie = 3.5;
+    public const double Tie = 3.5;
 
     private readonly Dictionary<BigInteger, Explanation?> _tried = [];
 

@@ -10,6 +10,9 @@ public static class NoiseEstimator
     /// <summary>With fewer degrees of freedom than this, a sigma is a guess.</summary>
     internal const double LeastRedundancy = 2;
 
+    /// <summary>With fewer than this, it is uncertain by more than 20 %.</summary>
+    private const double RoughRedundancy = 12.5;
+
     /// <param name="alpha">The risk of calling normal noise not normal.</param>
     public static IReadOnlyList<NoiseEstimate> Estimate(
         IEnumerable<Fix> fixes, NormalityTest test = NormalityTest.AndersonDarling, double alpha = 0.05, IListener? listener = null)
@@ -35,6 +38,14 @@ public static class NoiseEstimator
             if (sample.Redundancy < LeastRedundancy)
             {
                 listener.OnWarning($"The {sample.Quantity} readings of {sample.System} have too little redundancy to show their noise.");
+            }
+            else if (sample.HasGrossErrors)
+            {
+                listener.OnWarning($"The {sample.Quantity} readings of {sample.System} hold gross errors, which inflate their sigma. Pass the fixes through Test-LvmConsistency first.");
+            }
+            else if (sample.Redundancy < RoughRedundancy)
+            {
+                listener.OnWarning(Invariant($"The {sample.Quantity} sigma of {sample.System} is uncertain by {100 / Math.Sqrt(2 * sample.Redundancy):0} %. Measure more points before you adopt it."));
             }
         }
 

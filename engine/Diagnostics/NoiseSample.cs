@@ -17,6 +17,10 @@ internal sealed class NoiseSample(string system, NoiseQuantity quantity)
     public double Mean { get; set; } = double.NaN;
     public double MeanUncertainty { get; set; } = double.NaN;
 
+    /// <summary>Whether a few values carry the sigma. Normal noise has an RMS of 1.5 times its median size, and never reaches 12 times that.</summary>
+    public bool HasGrossErrors => Values.Count >= 20 && Values.Select(Math.Abs).Order().ToArray() is var sizes
+        && sizes[^1] > 12 * sizes[sizes.Length / 2] && RootMeanSquare(sizes) > 2 * sizes[sizes.Length / 2];
+
     /// <summary>From differences that no fit has touched.</summary>
     public static NoiseSample Direct(string system, NoiseQuantity quantity, (double Value, double Stated)[] differences)
     {

@@ -66,4 +66,15 @@ public sealed class Verdict : IPoint
     internal ConsistencyOptions? Options { get; set; }
 
     public override string ToString() => $"{Point} {Outcome}";
+
+    /// <summary>The same, rejected, with the excluded sensors as mere suspects.</summary>
+    internal Verdict InDoubt() => new(Fix, Outcome.Rejected, $"{Check.Failures([.. Checks])} The position leaves out {Words.List(Excluded)}, but they may be sound.")
+    {
+        Statistic = Statistic,
+        DegreesOfFreedom = DegreesOfFreedom,
+        Limit = Limit,
+        Checks = Checks,
+        Excluded = FlatList<string>.None,
+        Suspects = Excluded,
+    };
 }

@@ -105,6 +105,33 @@ public class DiagnosticsTests
         Assert.Contains(hint, ConsistencyTester.Test(Locate(network, new("P", null, readings))).Reason);
     }
 
+    [Theory]
+    [InlineData(1.08, "shorter")]
+    [InlineData(0.97, "longer")]
+    public void A_wrong_speed_of_sound_is_not_blamed_on_sound_beacons(double factor, string hint)
+    {
+        Verdict[] verdicts = [.. Enumerable.Range(0, 100).Select(seed =>
+        {
+            var random = new SeededRandom(seed);
+            Network network = Mixed(random, 6, 0);
+            return ConsistencyTester.Test(Locate(network, new("P", null, Observe(network, Inside(random), seed: seed).Readings.Select(r => r with { Value = factor * r.Value }))));
+        })];
+        Assert.InRange(verdicts.Count(verdict => verdict.Hint.Contains($"{hint} by one factor", StringComparison.Ordinal)), 90, 100);
+        Assert.DoesNotContain(verdicts, verdict => verdict is { Outcome: Outcome.Recovered, Excluded.Count: > 1 });
+    }
+
+    [Theory]
+    [InlineData(0, 0)]
+    [InlineData(300, 1)]
+    public void Gross_errors_in_a_noise_estimate_are_pointed_out(double fault, int warnings)
+    {
+        var (random, listener) = (new SeededRandom(1), new Listener());
+        Network network = Mixed(random, 8, 0);
+        NoiseEstimator.Estimate(Enumerable.Range(0, 12).Select(i => Locate(network, Observe(network, Inside(random), seed: i, faults: new Fault("B1", i % 4 == 0 ? fault : 0)))), listener: listener);
+        Assert.Equal(warnings, listener.Warnings.Count);
+        Assert.All(listener.Warnings, text => Assert.Contains("gross errors", text));
+    }
+
     [Fact]
     public void Maisano_2019_tables_5_and_6_are_reproduced()
     {
