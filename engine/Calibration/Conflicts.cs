@@ -55,7 +55,7 @@ internal sealed class Conflicts(Layout unframed, Layout framed, CalibrationOptio
         double scale = Math.Sqrt(Sym3.Scatter([.. all.Matches.Select(match => match.Wanted.Origin)]).Trace) / all.Size;
         Alignment agreeing = all.WithoutStrays(0);
         string strays = Words.List(all.Matches.Except(agreeing.Matches).Select(match => Invariant($"{match.Node.Name} is {agreeing.Miss(match):G3} mm")));
-        string cause = Changed(at => at with { X = -at.X }).Misfit < 0.01 * all.Misfit ? "they are its mirror image. Are x and y swapped, as in a left-handed survey grid?"
+        string cause = Changed(at => at with { X = -at.X }).Misfit < 0.01 * all.Misfit ? "they are its mirror image. Are x and y swapped, as in a left-handed survey grid, or do the azimuths run clockwise?"
             : agreeing != all ? $"{strays} from where the others put it."
             : all.Matches.Length > 2 && Changed(at => scale * at).Misfit < 0.01 * all.Misfit ? Invariant($"the control is {scale:G7} times as large as measured. Check units and temperatures.")
             : "check its names, coordinates and frame, or give it sigmas.";

@@ -31,7 +31,11 @@ internal static class Troubles
         if (active.GroupBy(sensor => pieces.Find(sensor.Index)).ToArray() is { Length: > 1 } apart)
         {
             string list = Words.List(apart.Select(piece => $"({Words.List(piece.Select(sensor => sensor.Name))})"));
-            throw Unsolvable(Invariant($"The network is in {apart.Length} pieces that have no common points: {list}. Measure points that both see, or calibrate each alone."));
+            bool sharesNames = survey.Subjects.Where(subject => subject.Equations.Length > 0).GroupBy(subject => subject.Name)
+                .Any(moments => moments.DistinctBy(moment => pieces.Find(moment.Index)).Count() > 1);
+            throw Unsolvable(Invariant($"The network is in {apart.Length} pieces that have no common points: {list}. ") + (sharesNames
+                ? "They share names, but a point at another time counts as another point. If the points stood still, remove the time column."
+                : "Measure points that both see, or calibrate each alone."));
         }
 
         if (survey.Ties.Length == 0 && anchors.Select(node => node.Anchor).Distinct().Count() < 2

@@ -9,7 +9,8 @@ namespace LvmTools.Formats;
 internal static class NetworkTable
 {
     private static readonly Field Name = new("sensor", Dimension.Text, "name", "station", "id"), SystemName = new("system"), Kind = new("kind");
-    private static readonly Field Omega = new("omega_deg", Dimension.Angle), Phi = new("phi_deg", Dimension.Angle), Kappa = new("kappa_deg", Dimension.Angle);
+    private static readonly Field Omega = new("omega_deg", Dimension.Angle) { Lookalikes = ["roll", "rx"] }, Phi = new("phi_deg", Dimension.Angle) { Lookalikes = ["pitch", "ry"] };
+    private static readonly Field Kappa = new("kappa_deg", Dimension.Angle) { Lookalikes = ["yaw", "rz", "heading", "orientation", "azimuth", "qw"] };
     private static readonly Field Tilt1 = new("tilt1_deg", Dimension.Angle), Tilt2 = new("tilt2_deg", Dimension.Angle), Offset = new("offset_deg", Dimension.Angle);
     private static readonly Field Dz = new("dz_mm", Dimension.Length), Rotation = new("rotation_hz", Dimension.Frequency);
     private static readonly Field MinRange = new("min_range_mm", Dimension.Length), MaxRange = new("max_range_mm", Dimension.Length);

@@ -17,7 +17,7 @@ public static class ObservationFile
 
     /// <summary>Observations in order of first appearance. A table in order of time, or point by point, streams; any other is held in memory.</summary>
     public static IEnumerable<Observation> Read(string path, ReadOptions? options = null) => GsiFile.Recognizes(path)
-        ? Group(new GsiFile(path, (options ?? new()).Listener).Rows(), Boundary.EndOfFile)
+        ? Group(new GsiFile(path, (options ?? new()).Listener).Rows(), Boundary.EndOfFile, (options ?? new()).Listener)
         : Read(TableInput.FromFile(path), options ?? new());
 
     public static void Write(string path, IEnumerable<Observation> observations, bool replace = false, IListener? listener = null)
@@ -34,11 +34,12 @@ public static class ObservationFile
     }
 
     internal static IEnumerable<Observation> Read(TableInput input, ReadOptions options) =>
-        Group(Table.Read(input, ObservationTable.Schema, options, row => ObservationTable.Convert(row)), FindBoundary(input, options));
+        Group(Table.Read(input, ObservationTable.Schema, options, row => ObservationTable.Convert(row)), FindBoundary(input, options), options.Listener);
 
     /// <summary>Joins rows of the same point and time.</summary>
-    private static IEnumerable<Observation> Group(IEnumerable<ReadingRow> rows, Boundary boundary)
+    private static IEnumerable<Observation> Group(IEnumerable<ReadingRow> rows, Boundary boundary, IListener listener)
     {
+        void WarnOfTwins(IEnumerable<string> names) => listener.OnWarning($"{Words.List(names.Select(Words.Quote))} differ only in case, and count as different points.");
         var open = new OrderedDictionary<(string Point, double? Time), List<Reading>>();
         ((string Point, double? Time) Key, List<Reading>? Readings) last = default;
         foreach (ReadingRow row in rows)
@@ -55,6 +56,11 @@ public static class ObservationFile
 
             if (last.Readings is null || last.Key != (row.Point, row.Time))
             {
+                if (boundary != Boundary.EndOfFile && row.Point != last.Key.Point && row.Point.Equals(last.Key.Point, StringComparison.OrdinalIgnoreCase))
+                {
+                    WarnOfTwins([last.Key.Point, row.Point]);
+                }
+
                 last.Key = (row.Point, row.Time);
                 last.Readings = open.TryGetValue(last.Key, out List<Reading>? known) ? known : open[last.Key] = [];
             }
@@ -64,6 +70,12 @@ public static class ObservationFile
             {
                 throw Limits.Exceeded($"The number of readings of point {Words.Quote(row.Point)}", Limits.ReadingsPerObservation, row.Readings[0].Source.At(null));
             }
+        }
+
+        if (boundary == Boundary.EndOfFile
+            && open.Keys.Select(key => key.Point).Distinct().GroupBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(names => names.Count() > 1) is { } twins)
+        {
+            WarnOfTwins(twins);
         }
 
         foreach (((string point, double? time), List<Reading> readings) in open)

@@ -11,8 +11,9 @@ internal readonly record struct ReadingRow(string Point, double? Time, IReadOnly
 internal static class ObservationTable
 {
     private static readonly Field SensorName = new("sensor", Dimension.Text, "station", "beacon", "anchor"), TargetName = new("target");
-    private static readonly Field Zenith = new("zenith_deg", Dimension.Angle, "zenithangle");
-    private static readonly Field TargetHeight = new("target_height_mm", Dimension.Length, "reflectorheight"), InstrumentHeight = new("instrument_height_mm", Dimension.Length);
+    private static readonly Field Zenith = new("zenith_deg", Dimension.Angle, "zenithangle") { Lookalikes = ["v", "va", "za", "vertical"] };
+    private static readonly Field TargetHeight = new("target_height_mm", Dimension.Length, "reflectorheight") { Lookalikes = ["ht", "th", "hr", "height", "prismheight"] };
+    private static readonly Field InstrumentHeight = new("instrument_height_mm", Dimension.Length) { Lookalikes = ["hi", "ih"] };
     private static readonly Field[] Motions = [new("motion1_deg", Dimension.Angle), new("motion2_deg", Dimension.Angle)];
 
     /// <summary>Each quantity's column and that of its sigma, in the order of <see cref="Quantity"/>.</summary>
@@ -20,7 +21,7 @@ internal static class ObservationTable
     [
         (Distance, SigmaDistance),
         (new("return_distance_mm", Dimension.Length), SigmaTwoWay),
-        (new("azimuth_deg", Dimension.Angle), SigmaAzimuth),
+        (new("azimuth_deg", Dimension.Angle) { Lookalikes = ["hz", "ha", "horizontal", "bearing", "direction"] }, SigmaAzimuth),
         (new("elevation_deg", Dimension.Angle), SigmaElevation),
         (new("sweep1_deg", Dimension.Angle), SigmaSweep),
         (new("sweep2_deg", Dimension.Angle), SigmaSweep),

@@ -57,6 +57,7 @@ public static class SwivelMeasurement
             throw new LvmException(Problem.Unsolvable, $"There are too few swivel points: three that do not lie on one line are needed, and the captures are of {Words.List(captures.Keys)}.");
         }
 
+        Array.ForEach(runs, run => run.RequireOwnPivot(runs.Select(other => other.Pivot), listener.Cancellation));
         Mat3 toAxis = Rotations.Between(axes.Row0.Canonical, Vec3.UnitZ);
         HashSet<string> seen = [.. runs.SelectMany(run => run.Cycles).SelectMany(cycle => cycle).Where(e => e.IsRay).CountBy(e => e.Reading.Target).Where(each => each.Value >= 30).Select(each => each.Key)];
         Target[] targets = [.. nominal.Targets.Where(target => seen.Contains(target.Name))];

@@ -17,6 +17,8 @@ public abstract class ExportCmdlet : LvmCmdlet
     [Parameter]
     public SwitchParameter Force { get; set; }
 
+    private protected virtual bool WritesJson => false;
+
     private protected abstract void Export(string path);
 
     /// <summary>Refuses before any work is done upstream.</summary>
@@ -27,6 +29,10 @@ public abstract class ExportCmdlet : LvmCmdlet
         if (ShouldProcess(FullPath(Path), "Write file"))
         {
             Export(FullPath(Path));
+            if (System.IO.Path.GetExtension(Path).ToLowerInvariant() is var extension && (extension is ".xlsx" or ".xls" or ".pdf" or ".docx" or ".gz" or ".zip" || (extension == ".json" && !WritesJson)))
+            {
+                Warn($"{Path} is not a real {extension} file, since {MyInvocation.MyCommand.Name} does not write that format. Its help names those that it does.");
+            }
         }
     }
 

@@ -23,6 +23,8 @@ public sealed class ExportLvmNetworkCommand : ExportCmdlet
     [Alias("InputObject")]
     public object Network { get; set; } = null!;
 
+    private protected override bool WritesJson => true;
+
     private protected override void Process() => _networks.Add(ToNetwork(Network));
 
     private protected override void Export(string path) => NetworkFile.Write(path, Single(_networks, "network"), Force, this);

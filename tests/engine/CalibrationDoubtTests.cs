@@ -122,4 +122,25 @@ public sealed class CalibrationDoubtTests
         (Vec3 Found, Vec3 True)[] all = [.. result.Poses.Concat(result.Points).Select(fix => fix.Position()).Zip(truth.Sensors.Select(sensor => sensor.Position).Concat(at))];
         return all.Max(one => all.Max(other => Math.Abs(one.Found.DistanceTo(other.Found) - one.True.DistanceTo(other.True))));
     }
+
+    [Theory]
+    [InlineData(1, 0)]
+    [InlineData(-1, 1)]
+    public void Clockwise_azimuths_show_as_a_network_on_its_head(int sense, int warnings)
+    {
+        var (random, listener) = (new SeededRandom(3), new Listener());
+        Network truth = new(Enumerable.Range(0, 3).Select(i => Polar($"T{i}", Around(random, i / 3.0) with { Rotation = Rotations.FromAngles(0, 0, i) })));
+        var seen = Measure(truth, random, 12).Item1.Select(each => new Observation(each.Point, null, each.Readings.Select(r => r.Quantity == Quantity.Azimuth ? r with { Value = sense * r.Value } : r)));
+        Calibrator.Calibrate(truth, seen, listener: listener);
+        Assert.Equal(warnings, listener.Warnings.Count(text => text.Contains("clockwise", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public void Points_that_only_their_times_keep_apart_are_named_as_the_cause()
+    {
+        var random = new SeededRandom(3);
+        Network truth = new(Enumerable.Range(0, 2).Select(i => Polar($"T{i}", Around(random, i / 3.0))));
+        var seen = Measure(truth, random, 6).Item1.SelectMany(each => each.Readings.GroupBy(r => r.Sensor).Select((own, i) => new Observation(each.Point, i, own)));
+        Assert.Contains("remove the time column", Assert.Throws<LvmException>(() => Calibrator.Calibrate(truth, seen)).Message);
+    }
 }

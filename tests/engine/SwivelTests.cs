@@ -70,6 +70,7 @@ public sealed class SwivelTests(ITestOutputHelper output) : IDisposable
         string Refusal(Dictionary<string, LighthouseCapture> runs) => Assert.Throws<LvmException>(() => SwivelMeasurement.Measure(runs, Legs, Nominal)).Message;
         Assert.Contains("too few swivel points", Refusal(Runs(1).Take(2).ToDictionary()));
         Assert.Contains("arc about swivel point 1 is too short", Refusal(Runs(1, arc: 40)));
+        Assert.Contains("turns about swivel point 2, not 1", Refusal(Runs(1).ToDictionary(run => run.Key switch { "1" => "2", "2" => "1", var other => other }, run => run.Value)));
         Assert.Contains("about swivel point 2 by", Refusal(Runs(1, slip: 5)));
         var listener = new Listener();
         Body slipped = SwivelMeasurement.Measure(Runs(1, slip: 0.5), Legs, Nominal, listener: listener);

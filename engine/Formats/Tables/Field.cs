@@ -33,6 +33,9 @@ internal sealed class Field
     public Dimension Dimension { get; }
     public string[] Aliases { get; }
 
+    /// <summary>Names that people use for it, but also for something else. They earn a warning and are not read.</summary>
+    public string[] Lookalikes { get; init; } = [];
+
     /// <summary>A small number that is unique among all fields.</summary>
     public int Id { get; }
 

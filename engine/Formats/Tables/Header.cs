@@ -88,6 +88,8 @@ internal sealed class Header
             throw new LvmException($"There is no such column. Did you mean {alike.Header}? If it is something else, name it less alike.", place);
         }
 
+        alike ??= Array.Find(absent, field => field.Lookalikes.Contains(title.Stem)
+            || (field.Unit != Unit.None && title.Stem.Length >= 2 && field.Key.StartsWith(title.Stem, StringComparison.Ordinal)));
         if (alike is not null || title.Unit is { Dimension: Dimension.Length or Dimension.Angle })
         {
             listener.OnWarning($"{place}: This column is ignored, since {schema.Kind} has none of that name.{(alike is null ? "" : $" Did you mean {alike.Header}?")}");

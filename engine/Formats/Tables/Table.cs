@@ -88,7 +88,7 @@ internal static class Table
 
             if (options.LengthUnit is null && Array.Exists(layout, field => field.Dimension == Dimension.Length))
             {
-                options.Listener.OnWarning($"{file}: There is no header, so lengths are taken as millimetres. -LengthUnit says otherwise.");
+                options.Listener.OnWarning($"{file}: There is no header, so lengths are taken as millimetres. To say otherwise, import the file with -LengthUnit.");
             }
 
             string[] assumed = [.. layout.Select(field => field.Dimension == Dimension.Length ? field.Key : field.Header)];

@@ -32,6 +32,17 @@ internal sealed class SwivelRun
             points.GetValueOrDefault(each.Key) ?? throw new LvmException($"There is no swivel point {Words.Quote(each.Key)}; there are {Words.List(points.Keys)}."), each.Value, body, listener))];
     }
 
+    /// <summary>Throws if another swivel point stands far stiller than this run's own, as when captures are mixed up.</summary>
+    public void RequireOwnPivot(IEnumerable<IPoint> swivelPoints, CancellationToken cancellation)
+    {
+        Pose[] poses = [.. Poses(20, cancellation)];
+        double Wander(IPoint point) => Math.Sqrt(Sym3.Scatter([.. poses.Select(pose => pose.ToGlobal(point.Position()))]).Trace);
+        if (poses.Length >= 10 && swivelPoints.MinBy(Wander) is { } stillest && Wander(stillest) < Wander(Pivot) / 3)
+        {
+            throw new LvmException($"This capture turns about swivel point {stillest.Point}, not {Pivot.Point}. Are the captures mixed up?", new(Source));
+        }
+    }
+
     /// <summary>The direction of a ray, free of the factory distortion.</summary>
     public static Vec3 Undistorted(in Equation ray)
     {
