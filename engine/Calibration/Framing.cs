@@ -74,17 +74,21 @@ internal sealed class Framing
     }
 
     /// <summary>A warning of a network that stands on its head, or of stated poses that spoil the frame or were left out of it.</summary>
-    public string? Doubt()
+    public string? Doubt() => UpsideDown() ?? FarFromStated();
+
+    /// <summary>Clockwise azimuths measure the mirror image. Turned over, that fits any flat set of control or stated positions.</summary>
+    private string? UpsideDown()
     {
-        // Clockwise azimuths measure the mirror image. Turned over, that fits any flat set of control or stated positions.
         Node[] pointing = Array.FindAll(_posed, node => node.Station?.Model.Quantities.Contains(Quantity.Azimuth) == true);
         Vec3 StatedUp(Node node) => node.Station!.IsPosed ? node.Station.Pose.Rotation * Vec3.UnitZ : Vec3.UnitZ;
-        if (pointing.Length > 0 && Array.TrueForAll(pointing, node => StatedUp(node).Dot(PoseOf(node).Rotation * Vec3.UnitZ) < -0.5))
-        {
-            return $"Found upside down: {Words.List(pointing.Select(node => node.Name))}. If that is not so, the result is a mirror image: "
-                + "the azimuths run clockwise, or x and y of the given positions are swapped.";
-        }
+        return pointing.Length > 0 && Array.TrueForAll(pointing, node => StatedUp(node).Dot(PoseOf(node).Rotation * Vec3.UnitZ) < -0.5)
+            ? $"Found upside down: {Words.List(pointing.Select(node => node.Name))}. If that is not so, the result is a mirror image: "
+                + "the azimuths run clockwise, or x and y of the given positions are swapped."
+            : null;
+    }
 
+    private string? FarFromStated()
+    {
         if (IsAnchored || OntoStated() is not { Matches.Length: > 1 } fit)
         {
             return null;

@@ -1,4 +1,3 @@
-using LvmTools.Geometry;
 using LvmTools.Localization;
 using LvmTools.Sensors;
 using LvmTools.Statistics;
@@ -27,24 +26,16 @@ internal static class CommonScale
             string system = distances.Key;
             double Statistic(double factor) => solver.Solve(
                 ConventionHints.Apply(fix.Equations, e => e.Reading.Value * (e.Quantity.IsLength() && e.Station.Sensor.System == system ? factor : 1)), fix.Solution).Statistic;
-            if (distances.DistinctBy(e => e.Station).Count() >= 3
-                && (Minimize(Statistic, Algebraic([.. distances]), limit) ?? Minimize(Statistic, 1, limit)) is { } factor and not 1)
+
+            // The statistic can have several minima, so the closed form gives the first start.
+            double start = 1 / DistanceScale.Fit([.. distances.Select(e => (e.Station.Pose.Origin, e.Value))]);
+            if (distances.DistinctBy(e => e.Station).Count() >= 3 && (Minimize(Statistic, start, limit) ?? Minimize(Statistic, 1, limit)) is { } factor and not 1)
             {
                 return $"Hint: the readings would agree if all distances of {system} were {(factor < 1 ? "shorter" : "longer")} by one factor. Check the temperature or the speed of sound.";
             }
         }
 
         return null;
-    }
-
-    /// <summary>A start among several minima: |b|² = s²·d² + 2·b·x − |x|² is linear in s², x and |x|². It needs five sensors b.</summary>
-    private static double Algebraic(Equation[] distances)
-    {
-        (Vec3 centre, double size) = (Vec3.Mean(distances.Select(e => e.Station.Pose.Origin)), distances.Average(e => e.Value));
-        Vec3[] sensors = [.. distances.Select(e => (e.Station.Pose.Origin - centre) / size)];
-        Matrix design = Matrix.Build.DenseOfRowArrays(sensors.Zip(distances, (b, e) => new[] { Math.Pow(e.Value / size, 2), b.X, b.Y, b.Z, 1 }));
-        Column squares = Column.Build.DenseOfEnumerable(sensors.Select(b => b.LengthSquared));
-        return Math.Sqrt((design.TransposeThisAndMultiply(design) + 1e-12 * Matrix.Build.DenseIdentity(5)).Solve(design.TransposeThisAndMultiply(squares))[0]);
     }
 
     /// <summary>Newton's method on differences, until the statistic is under the limit or stops falling.</summary>

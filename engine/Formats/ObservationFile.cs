@@ -16,9 +16,11 @@ public static class ObservationFile
     }
 
     /// <summary>Observations in order of first appearance. A table in order of time, or point by point, streams; any other is held in memory.</summary>
-    public static IEnumerable<Observation> Read(string path, ReadOptions? options = null) => GsiFile.Recognizes(path)
-        ? Group(new GsiFile(path, (options ?? new()).Listener).Rows(), Boundary.EndOfFile, (options ?? new()).Listener)
-        : Read(TableInput.FromFile(path), options ?? new());
+    public static IEnumerable<Observation> Read(string path, ReadOptions? options = null)
+    {
+        options ??= new();
+        return GsiFile.Recognizes(path) ? Group(new GsiFile(path, options.Listener).Rows(), Boundary.EndOfFile, options.Listener) : Read(TableInput.FromFile(path), options);
+    }
 
     public static void Write(string path, IEnumerable<Observation> observations, bool replace = false, IListener? listener = null)
     {

@@ -166,17 +166,5 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
         return true;
     }
 
-    /// <summary>For a beacon at an unknown place b, d² = s²·|p|² − 2s²·b·p + s²·|b|² is linear in five unknowns, the first being s².</summary>
-    private static double ScaleFromDistances((Equation Equation, Vec3 Target)[] sightings)
-    {
-        if (sightings.Length < 5)
-        {
-            return double.NaN;
-        }
-
-        Vec3 centre = Vec3.Mean(sightings.Select(each => each.Target));
-        Matrix design = Matrix.Build.DenseOfRowArrays(sightings.Select(each => (each.Target - centre) / 1000).Select(p => new[] { p.LengthSquared, p.X, p.Y, p.Z, 1 }));
-        Column squares = Column.Build.DenseOfEnumerable(sightings.Select(each => Math.Pow(each.Equation.Value / 1000, 2)));
-        return Math.Sqrt((design.TransposeThisAndMultiply(design).PseudoInverse() * design.TransposeThisAndMultiply(squares))[0]);
-    }
+    private static double ScaleFromDistances((Equation Equation, Vec3 Target)[] sightings) => DistanceScale.Fit([.. sightings.Select(each => (each.Target, each.Equation.Value))]);
 }

@@ -36,7 +36,7 @@ internal sealed class SwivelRun
     public void RequireOwnPivot(IEnumerable<IPoint> swivelPoints, CancellationToken cancellation)
     {
         Pose[] poses = [.. Poses(20, cancellation)];
-        double Wander(IPoint point) => Math.Sqrt(Sym3.Scatter([.. poses.Select(pose => pose.ToGlobal(point.Position()))]).Trace);
+        double Wander(IPoint point) => new PivotWander(point.Point, [.. poses.Select(pose => pose.ToGlobal(point.Position()))]).Sigma;
         if (poses.Length >= 10 && swivelPoints.MinBy(Wander) is { } stillest && Wander(stillest) < Wander(Pivot) / 3)
         {
             throw new LvmException($"This capture turns about swivel point {stillest.Point}, not {Pivot.Point}. Are the captures mixed up?", new(Source));
