@@ -9,9 +9,7 @@ public sealed class FlatList<T> : ReadOnlyCollection<T>
 
     /// <summary>Takes ownership of the array.</summary>
     internal FlatList(T[] items)
-        : base(items)
-    {
-    }
+        : base(items) { }
 
     public override string ToString() => string.Join(typeof(T) == typeof(string) ? " " : "; ", this);
 }

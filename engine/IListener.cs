@@ -18,17 +18,11 @@ internal sealed class QuietListener(CancellationToken cancellation = default) : 
 {
     public CancellationToken Cancellation => cancellation;
 
-    public void OnError(LvmException problem)
-    {
-    }
+    public void OnError(LvmException problem) { }
 
-    public void OnWarning(string message)
-    {
-    }
+    public void OnWarning(string message) { }
 
-    public void OnProgress(string status, double fraction)
-    {
-    }
+    public void OnProgress(string status, double fraction) { }
 }
 
 /// <summary>The listener used where the caller gives none: the first bad row throws.</summary>
@@ -42,7 +36,5 @@ internal sealed class StrictListener : IListener
 
     public void OnWarning(string message) => System.Diagnostics.Trace.TraceWarning(message);
 
-    public void OnProgress(string status, double fraction)
-    {
-    }
+    public void OnProgress(string status, double fraction) { }
 }

@@ -12,7 +12,8 @@ internal static class Limits
     public const long UnpackedBytes = 8L << 30;
 
     /// <summary>Measurements pack about 5 to 1. Beyond the first bytes, which are free, a far higher ratio marks a packing bomb.</summary>
-    public const long FreelyUnpackedBytes = 16L << 20, PackingRatio = 200;
+    public const long FreelyUnpackedBytes = 16L << 20,
+        PackingRatio = 200;
     public const long DocumentBytes = 256L << 20;
     public const long BacklogBytes = 256L << 20;
     public const int GridCells = 2_000_000;

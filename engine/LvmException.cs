@@ -26,9 +26,7 @@ public sealed class LvmException : Exception
     }
 
     internal LvmException(string message, Place place = default)
-        : this(Problem.InvalidInput, message, place)
-    {
-    }
+        : this(Problem.InvalidInput, message, place) { }
 
     public Problem Problem { get; }
     public string? File => Place.File;

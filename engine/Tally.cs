@@ -21,5 +21,10 @@ internal sealed class Tally
         }
     }
 
-    public FlatList<Dropped> ToList() => _counts.OrderByDescending(each => each.Value).ThenBy(each => each.Key, StringComparer.Ordinal).Select(each => new Dropped(each.Key, each.Value)).ToFlatList();
+    public FlatList<Dropped> ToList() =>
+        _counts
+            .OrderByDescending(each => each.Value)
+            .ThenBy(each => each.Key, StringComparer.Ordinal)
+            .Select(each => new Dropped(each.Key, each.Value))
+            .ToFlatList();
 }

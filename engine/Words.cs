@@ -16,7 +16,9 @@ internal static class Words
     }
 
     /// <summary>An enum's name as words: "does not conform".</summary>
-    public static string Spaced(Enum value) => string.Concat(value.ToString().Select(c => char.IsUpper(c) ? $" {char.ToLowerInvariant(c)}" : $"{c}")).TrimStart();
+    public static string Spaced(Enum value) =>
+        string.Concat(value.ToString().Select(c => char.IsUpper(c) ? $" {char.ToLowerInvariant(c)}" : $"{c}"))
+            .TrimStart();
 
     public static string Count(long count, string noun) => Invariant($"{count} {noun}{(count == 1 ? "" : "s")}");
 

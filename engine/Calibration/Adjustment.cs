@@ -15,7 +15,9 @@ internal sealed class Adjustment
     public Adjustment(NetworkProblem problem, IListener listener, Action? atMinimum = null)
     {
         Problem = problem;
-        IsConverged = new LevenbergMarquardt { Listener = listener }.Minimize(problem).IsConverged;
+        IsConverged = new LevenbergMarquardt { Listener = listener }
+            .Minimize(problem)
+            .IsConverged;
         atMinimum?.Invoke();
         Datum = new(problem);
         var normal = new NormalEquations(problem, 0, Datum.Gauge, listener.Cancellation);
@@ -32,7 +34,11 @@ internal sealed class Adjustment
             (_blocks[block], (double Misfit, double Redundancy)[] examined) = normal.Examine(block, rows);
             sources.Clear();
             problem.Linearize(block, rows, sources);
-            Rows.AddRange(sources.Zip(examined, (source, row) => new AdjustedRow(source, row.Misfit, row.Redundancy)).Where(row => row.Source is not { Equation: < 0, Tie: null, ControlAxis: < 0 }));
+            Rows.AddRange(
+                sources
+                    .Zip(examined, (source, row) => new AdjustedRow(source, row.Misfit, row.Redundancy))
+                    .Where(row => row.Source is not { Equation: < 0, Tie: null, ControlAxis: < 0 })
+            );
         }
     }
 
@@ -43,7 +49,8 @@ internal sealed class Adjustment
     public int DegreesOfFreedom { get; }
     public List<AdjustedRow> Rows { get; } = [];
 
-    public bool Fails(double alpha) => DegreesOfFreedom > 0 && Statistic > Statistics.Quantiles.ChiSquare(DegreesOfFreedom, alpha);
+    public bool Fails(double alpha) =>
+        DegreesOfFreedom > 0 && Statistic > Statistics.Quantiles.ChiSquare(DegreesOfFreedom, alpha);
 
     /// <summary>Of the global unknowns.</summary>
     public Matrix SensorCovariance { get; }
@@ -52,10 +59,15 @@ internal sealed class Adjustment
     public Matrix CovarianceOf(Node node)
     {
         NetworkProblem.Slot slot = Problem.SlotOf(node.Index)!;
-        Matrix whole = Matrix.Build.Dense(6, 6), own = (node.Station is null ? _blocks[slot.Block] : SensorCovariance) is var source && slot.Axes.Length == 0
-            ? Matrix.Build.Dense(0, 0)
-            : source.SubMatrix(slot.Offset, slot.Axes.Length, slot.Offset, slot.Axes.Length);
-        foreach ((int i, int j, double value) in (node.Station is null ? _toDatum(own, vector => slot.In(vector).ToArray()) : own).EnumerateIndexed())
+        Matrix whole = Matrix.Build.Dense(6, 6),
+            own = (node.Station is null ? _blocks[slot.Block] : SensorCovariance) is var source && slot.Axes.Length == 0
+                ? Matrix.Build.Dense(0, 0)
+                : source.SubMatrix(slot.Offset, slot.Axes.Length, slot.Offset, slot.Axes.Length);
+        foreach (
+            (int i, int j, double value) in (
+                node.Station is null ? _toDatum(own, vector => slot.In(vector).ToArray()) : own
+            ).EnumerateIndexed()
+        )
         {
             whole[slot.Axes[i], slot.Axes[j]] = i == j ? Math.Max(value, 0) : value;
         }
@@ -73,12 +85,28 @@ internal sealed class Adjustment
 
         if (tie is not null)
         {
-            return new(node.Name, Problem.SlotOf(tie.From)!.Node.Name, "known", Quantity.Distance, tie.Sigma, row.Misfit, row.Redundancy);
+            return new(
+                node.Name,
+                Problem.SlotOf(tie.From)!.Node.Name,
+                "known",
+                Quantity.Distance,
+                tie.Sigma,
+                row.Misfit,
+                row.Redundancy
+            );
         }
 
         (Vec3 variances, Mat3 axes) = node.ControlCovariance!.Value.Eigen();
         int nearest = Enumerable.Range(0, 3).MaxBy(i => Math.Abs(axes[axis][i]));
-        return new(node.Name, "control", "xyz"[nearest..(nearest + 1)], Quantity.Distance, Math.Sqrt(Math.Max(variances[axis], 1e-8 * variances.Z)), Math.Sign(axes[axis][nearest]) * row.Misfit, row.Redundancy);
+        return new(
+            node.Name,
+            "control",
+            "xyz"[nearest..(nearest + 1)],
+            Quantity.Distance,
+            Math.Sqrt(Math.Max(variances[axis], 1e-8 * variances.Z)),
+            Math.Sign(axes[axis][nearest]) * row.Misfit,
+            row.Redundancy
+        );
     }
 
     private void RequireRegular(NormalEquations normal)
@@ -86,14 +114,23 @@ internal sealed class Adjustment
         if (normal.SingularBlock is { } block)
         {
             string points = Words.List(Problem.NodesOf(block).Select(node => node.Name));
-            throw Troubles.Unsolvable($"The adjustment drove {points} to where no reading holds it. Check for a gross error or a mistaken point name there.");
+            throw Troubles.Unsolvable(
+                $"The adjustment drove {points} to where no reading holds it. Check for a gross error or a mistaken point name there."
+            );
         }
 
         if (!normal.IsRegular)
         {
             var shares = new BlockVector(normal.WeakestMotion(), []);
-            (string Name, double Share)[] sensors = [.. Problem.Slots.Where(slot => slot.Node.Station is not null).Select(slot => (slot.Node.Name, slot.In(shares).ToArray().Sum()))];
-            throw Troubles.TooFewPoints(sensors.Where(each => !(each.Share < 0.3 * sensors.Max(other => other.Share))).Select(each => each.Name));
+            (string Name, double Share)[] sensors =
+            [
+                .. Problem
+                    .Slots.Where(slot => slot.Node.Station is not null)
+                    .Select(slot => (slot.Node.Name, slot.In(shares).ToArray().Sum())),
+            ];
+            throw Troubles.TooFewPoints(
+                sensors.Where(each => !(each.Share < 0.3 * sensors.Max(other => other.Share))).Select(each => each.Name)
+            );
         }
     }
 }

@@ -33,7 +33,9 @@ internal sealed class Alignment
     public double Miss(Match match) => Motion.ToGlobal(match.Found.Origin).DistanceTo(match.Wanted.Origin);
 
     /// <summary>Whether the other is worse by more than this one's own scatter explains.</summary>
-    public bool Beats(Alignment other) => Matches.Length > 3 && other.Misfit - Misfit > Localization.Minima.DecisiveLead * Misfit / Freedom + 1e-6 * Size * Size;
+    public bool Beats(Alignment other) =>
+        Matches.Length > 3
+        && other.Misfit - Misfit > Localization.Minima.DecisiveLead * Misfit / Freedom + 1e-6 * Size * Size;
 
     /// <summary>The alignment of those that agree, as long as they are the majority and three at least.</summary>
     /// <param name="tolerance">A node that misses by less always stays.</param>
@@ -41,11 +43,25 @@ internal sealed class Alignment
     {
         // One stray can hide another, so the search goes on past steps that are not significant.
         Alignment kept = this;
-        for (Alignment all = this; all.Matches.Length > Math.Max(3, Matches.Length / 2 + 1);)
+        for (Alignment all = this; all.Matches.Length > Math.Max(3, Matches.Length / 2 + 1); )
         {
-            (Match stray, Alignment rest) = all.Matches.OrderByDescending(all.Miss).Take(4)
-                .Select(one => (one, Others: new Alignment(all.Matches.Where(other => other.Node.Index != one.Node.Index), _onlyYaw))).MinBy(each => each.Others.Misfit);
-            double chance = 1 - FisherSnedecor.CDF(3, rest.Freedom, Math.Clamp((all.Misfit - rest.Misfit) / 3 / (rest.Misfit / rest.Freedom + 1e-12), 0, 1e12));
+            (Match stray, Alignment rest) = all
+                .Matches.OrderByDescending(all.Miss)
+                .Take(4)
+                .Select(one =>
+                    (
+                        one,
+                        Others: new Alignment(all.Matches.Where(other => other.Node.Index != one.Node.Index), _onlyYaw)
+                    )
+                )
+                .MinBy(each => each.Others.Misfit);
+            double chance =
+                1
+                - FisherSnedecor.CDF(
+                    3,
+                    rest.Freedom,
+                    Math.Clamp((all.Misfit - rest.Misfit) / 3 / (rest.Misfit / rest.Freedom + 1e-12), 0, 1e12)
+                );
             (kept, all) = (rest.Miss(stray) > tolerance && chance < 1e-3 ? rest : kept, rest);
         }
 
@@ -54,10 +70,13 @@ internal sealed class Alignment
 
     /// <summary>A sensor's axes take part as short arms. The faintest arms settle what one or two points leave open.</summary>
     private Vec3[] Marks(Func<Match, Pose> poseOf) =>
-    [
-        .. Matches.SelectMany(match => match.HasAxes ? [default, 100 * Vec3.UnitX, 100 * Vec3.UnitY] : new Vec3[1], (match, arm) => poseOf(match).ToGlobal(arm)),
-        .. Vec3.Directions(6).Select(arm => Vec3.Mean(Matches.Select(match => poseOf(match).Origin)) + 0.01 * arm),
-    ];
+        [
+            .. Matches.SelectMany(
+                match => match.HasAxes ? [default, 100 * Vec3.UnitX, 100 * Vec3.UnitY] : new Vec3[1],
+                (match, arm) => poseOf(match).ToGlobal(arm)
+            ),
+            .. Vec3.Directions(6).Select(arm => Vec3.Mean(Matches.Select(match => poseOf(match).Origin)) + 0.01 * arm),
+        ];
 
     private Pose Fit(Vec3[] from, Vec3[] to)
     {
@@ -68,7 +87,9 @@ internal sealed class Alignment
 
         (Vec3 here, Vec3 there) = (Vec3.Mean(from), Vec3.Mean(to));
         (Vec3 A, Vec3 B)[] arms = [.. from.Zip(to, (a, b) => ((a - here).Across(Vec3.UnitZ), b - there))];
-        Mat3 yaw = Rotations.Exp(Math.Atan2(arms.Sum(arm => arm.A.Cross(arm.B).Z), arms.Sum(arm => arm.A.Dot(arm.B))) * Vec3.UnitZ);
+        Mat3 yaw = Rotations.Exp(
+            Math.Atan2(arms.Sum(arm => arm.A.Cross(arm.B).Z), arms.Sum(arm => arm.A.Dot(arm.B))) * Vec3.UnitZ
+        );
         return new(there - yaw * here, yaw);
     }
 }

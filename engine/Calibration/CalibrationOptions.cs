@@ -27,5 +27,9 @@ public sealed record CalibrationOptions
     public bool DropSuspects { get; init; }
 
     /// <summary>The risk of the global test, and that of suspecting any sound reading.</summary>
-    public double Alpha { get; init => field = Statistics.Quantiles.RequireRisk(value); } = 0.05;
+    public double Alpha
+    {
+        get;
+        init => field = Statistics.Quantiles.RequireRisk(value);
+    } = 0.05;
 }

@@ -9,7 +9,12 @@ namespace LvmTools.Calibration;
 public static class Calibrator
 {
     /// <summary>Poses in the network are starting values unless they are held. None are needed.</summary>
-    public static NetworkCalibration Calibrate(Network network, IEnumerable<Observation> observations, CalibrationOptions? options = null, IListener? listener = null)
+    public static NetworkCalibration Calibrate(
+        Network network,
+        IEnumerable<Observation> observations,
+        CalibrationOptions? options = null,
+        IListener? listener = null
+    )
     {
         ArgumentNullException.ThrowIfNull(network);
         (options, listener) = (options ?? new(), listener ?? StrictListener.Instance);
@@ -21,7 +26,8 @@ public static class Calibrator
         Survey survey = SurveyBuilder.Build(network, observations, options, listener);
         Troubles.Check(survey);
         var search = new StartSearch(survey, options.Levelled, listener);
-        Layout unframed = search.Run(), start = unframed.Copy();
+        Layout unframed = search.Run(),
+            start = unframed.Copy();
         bool isMirrorAmbiguous = new Framing(start, options).Apply();
 
         Layout layout = start.For(survey, new() { IsAnchored = true, IsLevelled = options.Levelled });
@@ -30,7 +36,9 @@ public static class Calibrator
         layout.Place(acceptsAmbiguous: true);
         if (!new Framing(start, options).IsAnchored && new Framing(layout, options).IsAnchored)
         {
-            throw Troubles.Unsolvable("No control point is seen by enough sensors to tie the network to it. Measure them from two stations, or with distances.");
+            throw Troubles.Unsolvable(
+                "No control point is seen by enough sensors to tie the network to it. Measure them from two stations, or with distances."
+            );
         }
 
         var conflict = new Lazy<string?>(new Conflicts(unframed, start, options).Explain);
@@ -46,7 +54,12 @@ public static class Calibrator
                 adjustment = Adjust(layout, options, listener);
             }
 
-            return new Summary(layout, adjustment, options, listener) { Dropped = dropped, IsMirrorAmbiguous = isMirrorAmbiguous, Rivals = [.. search.Rivals] }.Conclude(doubt);
+            return new Summary(layout, adjustment, options, listener)
+            {
+                Dropped = dropped,
+                IsMirrorAmbiguous = isMirrorAmbiguous,
+                Rivals = [.. search.Rivals],
+            }.Conclude(doubt);
         }
         catch (LvmException failure) when (failure.Problem == Problem.Unsolvable)
         {
@@ -69,47 +82,81 @@ public static class Calibrator
         listener ??= StrictListener.Instance;
 
         // Each point stands in as a beacon, since beacons are the unknowns that need no other point.
-        var network = new Network(options.KnownDistances.SelectMany(known => new[] { known.From, known.To }).Distinct().Select(name => new Sensor(name, SensorKind.Distance)));
+        var network = new Network(
+            options
+                .KnownDistances.SelectMany(known => new[] { known.From, known.To })
+                .Distinct()
+                .Select(name => new Sensor(name, SensorKind.Distance))
+        );
         if (network.Sensors.Count is < 3 or > Limits.CalibratedSensors)
         {
-            throw Troubles.Unsolvable(Invariant($"Known distances alone give coordinates for 3 to {Limits.CalibratedSensors} points, but these join {network.Sensors.Count}."));
+            throw Troubles.Unsolvable(
+                Invariant(
+                    $"Known distances alone give coordinates for 3 to {Limits.CalibratedSensors} points, but these join {network.Sensors.Count}."
+                )
+            );
         }
 
         Survey survey = SurveyBuilder.Build(network, [], options, listener);
         Troubles.Check(survey);
         (Layout flat, Solving.Minimum inPlane) = Embed(survey, isPlanar: true, listener);
-        bool isPlanar = options.Planar ?? (network.Sensors.Count == 3 || inPlane.Cost < Statistics.Quantiles.ChiSquare(Math.Max(1, inPlane.Surplus + 3), 1e-3));
+        bool isPlanar = options.Planar
+            ?? (
+                network.Sensors.Count == 3
+                || inPlane.Cost < Statistics.Quantiles.ChiSquare(Math.Max(1, inPlane.Surplus + 3), 1e-3)
+            );
         if (survey.Ties.Length < (isPlanar ? 2 * network.Sensors.Count - 3 : 3 * network.Sensors.Count - 6))
         {
-            throw Troubles.Unsolvable(Invariant($"{survey.Ties.Length} distances are too few to hold {network.Sensors.Count} points rigid. Measure the diagonals too."));
+            throw Troubles.Unsolvable(
+                Invariant(
+                    $"{survey.Ties.Length} distances are too few to hold {network.Sensors.Count} points rigid. Measure the diagonals too."
+                )
+            );
         }
 
         Layout layout = isPlanar ? flat : Embed(survey, isPlanar: false, listener).Layout;
         bool isMirrorAmbiguous = new Framing(layout, options).Apply();
         layout = layout.Copy(new() { IsAnchored = true, IsPlanar = isPlanar });
-        string? doubt = isPlanar && options.Planar is null && network.Sensors.Count > 3
-            ? "The distances fit a plane, so the points are taken to lie in one. Small heights hardly change distances: that is an assumption, not a measurement."
-            : null;
-        return new Summary(layout, Adjust(layout, options, listener), options, listener) { IsMirrorAmbiguous = isMirrorAmbiguous }.Conclude(doubt);
+        string? doubt =
+            isPlanar && options.Planar is null && network.Sensors.Count > 3
+                ? "The distances fit a plane, so the points are taken to lie in one. Small heights hardly change distances: that is an assumption, not a measurement."
+                : null;
+        return new Summary(layout, Adjust(layout, options, listener), options, listener)
+        {
+            IsMirrorAmbiguous = isMirrorAmbiguous,
+        }.Conclude(doubt);
     }
 
     /// <summary>Three or four beacons lie in a plane anyway, and what they lack is more beacons.</summary>
-    private static bool IsFlexible(Layout layout) => layout.Survey.ActiveSensors().Length > 4 && Sides.Relief(layout) is not null;
+    private static bool IsFlexible(Layout layout) =>
+        layout.Survey.ActiveSensors().Length > 4 && Sides.Relief(layout) is not null;
 
     private static Adjustment Adjust(Layout layout, CalibrationOptions options, IListener listener) =>
         new(new(layout.Survey, layout.Poses, layout.Rules), listener, new Framing(layout, options).Restore);
 
     private static (Layout Layout, Solving.Minimum Minimum) Embed(Survey survey, bool isPlanar, IListener listener)
     {
-        ILookup<(int, int), double> lengths = survey.Ties.ToLookup(tie => (Math.Max(tie.From, tie.To), Math.Min(tie.From, tie.To)), tie => tie.Distance);
-        Vec3[] guess = Scaling.Embed(survey.Sensors.Length, (i, j) => lengths[(i, j)].DefaultIfEmpty(double.NaN).Average());
+        ILookup<(int, int), double> lengths = survey.Ties.ToLookup(
+            tie => (Math.Max(tie.From, tie.To), Math.Min(tie.From, tie.To)),
+            tie => tie.Distance
+        );
+        Vec3[] guess = Scaling.Embed(survey.Sensors.Length, (i, j) =>
+            lengths[(i, j)].DefaultIfEmpty(double.NaN).Average()
+        );
         var random = new Statistics.SeededRandom(1);
         double size = survey.Ties.Average(tie => tie.Distance);
-        return Enumerable.Range(0, 12).Select(start =>
-        {
-            var layout = new Layout(survey, new() { IsPlanar = isPlanar }, listener.Cancellation);
-            guess.Select(at => at + (0.01 + 0.05 * start) * size * random.NormalVector()).Select(at => (Pose?)Pose.At(isPlanar ? at with { Z = 0 } : at)).ToArray().CopyTo(layout.Poses, 0);
-            return (layout, Minimum: layout.Adjust(100));
-        }).MinBy(each => Math.Round(each.Minimum.Cost, 2));
+        return Enumerable
+            .Range(0, 12)
+            .Select(start =>
+            {
+                var layout = new Layout(survey, new() { IsPlanar = isPlanar }, listener.Cancellation);
+                guess
+                    .Select(at => at + (0.01 + 0.05 * start) * size * random.NormalVector())
+                    .Select(at => (Pose?)Pose.At(isPlanar ? at with { Z = 0 } : at))
+                    .ToArray()
+                    .CopyTo(layout.Poses, 0);
+                return (layout, Minimum: layout.Adjust(100));
+            })
+            .MinBy(each => Math.Round(each.Minimum.Cost, 2));
     }
 }

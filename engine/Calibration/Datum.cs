@@ -31,7 +31,13 @@ internal sealed class Datum
         }
 
         var spectrum = held.Evd(MathNet.Numerics.LinearAlgebra.Symmetricity.Symmetric);
-        Column[] free = [.. Enumerable.Range(0, 6).Where(i => spectrum.EigenValues[i].Real <= 1e-13 * held.Trace()).Select(spectrum.EigenVectors.Column)];
+        Column[] free =
+        [
+            .. Enumerable
+                .Range(0, 6)
+                .Where(i => spectrum.EigenValues[i].Real <= 1e-13 * held.Trace())
+                .Select(spectrum.EigenVectors.Column),
+        ];
         Motions = [.. free.Select(_ => BlockVector.Zero(problem))];
         foreach (NetworkProblem.Slot slot in free.Length > 0 ? problem.Slots : [])
         {
@@ -77,7 +83,8 @@ internal sealed class Datum
             return (covariance, _) => covariance;
         }
 
-        BlockVector[] constraints = [.. Motions.Select(Weighted)], solved = [.. constraints.Select(normal.Solve)];
+        BlockVector[] constraints = [.. Motions.Select(Weighted)],
+            solved = [.. constraints.Select(normal.Solve)];
         Matrix scale = Matrix.Build.Dense(count, count, (i, j) => constraints[i].Dot(Motions[j])).PseudoInverse();
         Matrix inner = Matrix.Build.Dense(count, count, (i, j) => constraints[i].Dot(solved[j]));
         return (covariance, pick) =>
@@ -101,7 +108,8 @@ internal sealed class Datum
         var weighted = BlockVector.Zero(_problem);
         foreach (NetworkProblem.Slot slot in _problem.Slots)
         {
-            double weight = slot.Node.Station is null ? 1 : 1e-9, radius = slot.Node.Shape is { } shape ? (shape.Line is null ? shape.Radius : 0) : Size;
+            double weight = slot.Node.Station is null ? 1 : 1e-9,
+                radius = slot.Node.Shape is { } shape ? (shape.Line is null ? shape.Radius : 0) : Size;
             for (int i = 0; i < slot.Axes.Length; i++)
             {
                 slot.In(weighted)[i] = weight * (slot.Axes[i] < 3 ? 1 : radius * radius) * slot.In(motion)[i];

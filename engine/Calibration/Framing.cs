@@ -13,21 +13,36 @@ internal sealed class Framing
 {
     private readonly Layout _layout;
     private readonly CalibrationOptions _options;
-    private readonly Node[] _posed, _levelled;
+    private readonly Node[] _posed,
+        _levelled;
 
     public Framing(Layout layout, CalibrationOptions options)
     {
-        (_layout, _options, _posed) = (layout, options, [.. layout.Survey.Nodes.Where(node => layout.Poses[node.Index] is not null)]);
+        (_layout, _options, _posed) = (
+            layout,
+            options,
+            [.. layout.Survey.Nodes.Where(node => layout.Poses[node.Index] is not null)]
+        );
         _levelled = [.. _posed.Where(node => options.Levelled && node is { Station: not null, HasOrientation: true })];
     }
 
     public bool IsAnchored => Array.Exists(_posed, node => node.Anchor is not null);
 
     /// <summary>The layout as it stands, matched with the control points and held sensors.</summary>
-    public IEnumerable<Match> Anchors => _posed.Where(node => node.Anchor is not null)
-        .Select(node => new Match(node, PoseOf(node), node.IsHeld ? node.Station!.Pose : Pose.At(node.Anchor!.Value), node is { IsHeld: true, HasOrientation: true }));
+    public IEnumerable<Match> Anchors =>
+        _posed
+            .Where(node => node.Anchor is not null)
+            .Select(node => new Match(
+                node,
+                PoseOf(node),
+                node.IsHeld ? node.Station!.Pose : Pose.At(node.Anchor!.Value),
+                node is { IsHeld: true, HasOrientation: true }
+            ));
 
-    private IEnumerable<Match> Stated => _posed.Where(node => node.Station is { IsPosed: true }).Select(node => new Match(node, PoseOf(node), node.Station!.Pose, node.HasOrientation));
+    private IEnumerable<Match> Stated =>
+        _posed
+            .Where(node => node.Station is { IsPosed: true })
+            .Select(node => new Match(node, PoseOf(node), node.Station!.Pose, node.HasOrientation));
 
     private bool OnlyYaw => !Array.TrueForAll(_levelled, node => node.IsHeld);
 
@@ -40,7 +55,9 @@ internal sealed class Framing
             Move(OwnFrame().Inverse);
         }
 
-        bool hasHand = _layout.Survey.Equations.Any(e => !e.Quantity.IsLength()) || Array.Exists(_posed, node => node.Shape is { } shape && !IsFlat(shape.Targets));
+        bool hasHand =
+            _layout.Survey.Equations.Any(e => !e.Quantity.IsLength())
+            || Array.Exists(_posed, node => node.Shape is { } shape && !IsFlat(shape.Targets));
         if (hasHand && !_layout.Rules.IsAnchored)
         {
             Place();
@@ -54,7 +71,10 @@ internal sealed class Framing
     /// <summary>Stands the layout on the mean of the levelled sensors' axes, and then each of those upright.</summary>
     public void Level()
     {
-        if (Vec3.Mean(_levelled.Where(node => !node.IsHeld).Select(node => PoseOf(node).Rotation * Vec3.UnitZ)) is { IsFinite: true, Length: > 0 } up)
+        if (
+            Vec3.Mean(_levelled.Where(node => !node.IsHeld).Select(node => PoseOf(node).Rotation * Vec3.UnitZ)) is
+            { IsFinite: true, Length: > 0 } up
+        )
         {
             Move(new(default, Rotations.Between(up.Unit, Vec3.UnitZ)));
         }
@@ -79,9 +99,13 @@ internal sealed class Framing
     /// <summary>Clockwise azimuths measure the mirror image. Turned over, that fits any flat set of control or stated positions.</summary>
     private string? UpsideDown()
     {
-        Node[] pointing = Array.FindAll(_posed, node => node.Station?.Model.Quantities.Contains(Quantity.Azimuth) == true);
+        Node[] pointing = Array.FindAll(_posed, node =>
+            node.Station?.Model.Quantities.Contains(Quantity.Azimuth) == true
+        );
         Vec3 StatedUp(Node node) => node.Station!.IsPosed ? node.Station.Pose.Rotation * Vec3.UnitZ : Vec3.UnitZ;
-        return pointing.Length > 0 && Array.TrueForAll(pointing, node => StatedUp(node).Dot(PoseOf(node).Rotation * Vec3.UnitZ) < -0.5)
+        return
+            pointing.Length > 0
+            && Array.TrueForAll(pointing, node => StatedUp(node).Dot(PoseOf(node).Rotation * Vec3.UnitZ) < -0.5)
             ? $"Found upside down: {Words.List(pointing.Select(node => node.Name))}. If that is not so, the result is a mirror image: "
                 + "the azimuths run clockwise, or x and y of the given positions are swapped."
             : null;
@@ -95,22 +119,37 @@ internal sealed class Framing
         }
 
         Match[] strays = [.. Stated.ExceptBy(fit.Matches.Select(match => match.Node.Index), match => match.Node.Index)];
-        string Misses(IEnumerable<Match> matches) => Words.List(matches.OrderByDescending(fit.Miss).Select(match => Invariant($"{match.Node.Name} ({fit.Miss(match):0} mm)")));
+        string Misses(IEnumerable<Match> matches) =>
+            Words.List(
+                matches
+                    .OrderByDescending(fit.Miss)
+                    .Select(match => Invariant($"{match.Node.Name} ({fit.Miss(match):0} mm)"))
+            );
         return fit.Matches.Where(match => fit.Miss(match) > 0.25 * fit.Size).ToArray() is [_, ..] far
-            ? $"The frame is the best fit onto the stated poses, but these are far from where the sensors were found: {Misses(strays.Concat(far))}. Check them, or leave them blank."
-            : strays.Length > 0 ? $"Found far from the stated pose, so the frame was fitted to the other sensors: {Misses(strays)}." : null;
+                ? $"The frame is the best fit onto the stated poses, but these are far from where the sensors were found: {Misses(strays.Concat(far))}. Check them, or leave them blank."
+            : strays.Length > 0
+                ? $"Found far from the stated pose, so the frame was fitted to the other sensors: {Misses(strays)}."
+            : null;
     }
 
-    private static bool IsFlat(Vec3[] points) => points.Length < 4 || (Sym3.Scatter(points).Eigen().Values is var spread && spread.X < 1e-5 * spread.Z);
+    private static bool IsFlat(Vec3[] points) =>
+        points.Length < 4 || (Sym3.Scatter(points).Eigen().Values is var spread && spread.X < 1e-5 * spread.Z);
 
     private static Pose Upright(Pose pose) =>
-        pose with { Rotation = Rotations.Exp(Rotations.ToAngles(Rotations.Between(pose.Rotation * Vec3.UnitZ, Vec3.UnitZ) * pose.Rotation).Z * Vec3.UnitZ) };
+        pose with
+        {
+            Rotation = Rotations.Exp(
+                Rotations.ToAngles(Rotations.Between(pose.Rotation * Vec3.UnitZ, Vec3.UnitZ) * pose.Rotation).Z
+                    * Vec3.UnitZ
+            ),
+        };
 
     private Pose PoseOf(Node node) => _layout.Poses[node.Index]!.Value;
 
     private void Move(Pose motion) => _layout.Transform(pose => motion * pose);
 
-    private Alignment OntoStated() => new Alignment(Stated, OnlyYaw) is var all && all.Matches.Length > 3 ? all.WithoutStrays(0.02 * all.Size) : all;
+    private Alignment OntoStated() =>
+        new Alignment(Stated, OnlyYaw) is var all && all.Matches.Length > 3 ? all.WithoutStrays(0.02 * all.Size) : all;
 
     private void Place()
     {
@@ -125,15 +164,27 @@ internal sealed class Framing
         (Alignment[] Evidence, double Height, Pose?[] Poses) Placed()
         {
             Place();
-            double Mean(bool ofSensors) => _posed.Where(node => node.Station is not null == ofSensors).Select(node => PoseOf(node).Origin.Z).DefaultIfEmpty().Average();
-            Alignment stated = OntoStated(), both = new(Anchors.UnionBy(stated.Matches, match => match.Node.Index), OnlyYaw);
-            return ([new(Anchors, OnlyYaw), stated, both], Mean(ofSensors: true) - Mean(ofSensors: false), [.. _layout.Poses]);
+            double Mean(bool ofSensors) =>
+                _posed
+                    .Where(node => node.Station is not null == ofSensors)
+                    .Select(node => PoseOf(node).Origin.Z)
+                    .DefaultIfEmpty()
+                    .Average();
+            Alignment stated = OntoStated(),
+                both = new(Anchors.UnionBy(stated.Matches, match => match.Node.Index), OnlyYaw);
+            return (
+                [new(Anchors, OnlyYaw), stated, both],
+                Mean(ofSensors: true) - Mean(ofSensors: false),
+                [.. _layout.Poses]
+            );
         }
 
         var first = Placed();
         Reflect();
         var second = Placed();
-        int[] votes = [.. first.Evidence.Zip(second.Evidence, (one, other) => one.Beats(other) ? -1 : other.Beats(one) ? 1 : 0)];
+        int[] votes = [.. first.Evidence.Zip(second.Evidence, (one, other) => one.Beats(other) ? -1
+                : other.Beats(one) ? 1
+                : 0)];
         int vote = Array.Find(votes, each => each != 0);
         bool takesSecond = (vote == 0 ? second.Height > first.Height : vote > 0) ^ (votes[0] == 0 && _options.Mirror);
         (takesSecond ? second : first).Poses.CopyTo(_layout.Poses, 0);
@@ -150,12 +201,16 @@ internal sealed class Framing
         Vec3 origin = PoseOf(_posed[0]).Origin;
         Vec3[] others = [.. _posed.Skip(1).Select(node => PoseOf(node).Origin - origin).Where(line => line.Length > 0)];
         Vec3 x = others.Length > 0 ? others[0].Unit : Vec3.UnitX;
-        Vec3 y = others.Where(line => line.Across(x).Length > 0.1 * line.Length).Select(line => line.Across(x).Unit).FirstOrDefault(x.Perpendicular);
+        Vec3 y = others
+            .Where(line => line.Across(x).Length > 0.1 * line.Length)
+            .Select(line => line.Across(x).Unit)
+            .FirstOrDefault(x.Perpendicular);
         return new(origin, Mat3.FromColumns(x, y, x.Cross(y)));
     }
 
     /// <summary>The mirror image in the xy plane. A flat body is turned so that its targets land on their images.</summary>
-    private void Reflect() => Array.ForEach(_posed, node => _layout.Poses[node.Index] = Sides.Image(node, PoseOf(node), default, Vec3.UnitZ));
+    private void Reflect() =>
+        Array.ForEach(_posed, node => _layout.Poses[node.Index] = Sides.Image(node, PoseOf(node), default, Vec3.UnitZ));
 
     /// <summary>Puts what is held exactly where it is held.</summary>
     private void Settle()
@@ -163,7 +218,9 @@ internal sealed class Framing
         Array.ForEach(_levelled, node => _layout.Poses[node.Index] = Upright(PoseOf(node)));
         foreach (Node node in _posed)
         {
-            _layout.Poses[node.Index] = node.IsHeld ? node.Station!.Pose : new(node.Control ?? PoseOf(node).Origin, node.HasOrientation ? PoseOf(node).Rotation : Mat3.Identity);
+            _layout.Poses[node.Index] = node.IsHeld
+                ? node.Station!.Pose
+                : new(node.Control ?? PoseOf(node).Origin, node.HasOrientation ? PoseOf(node).Rotation : Mat3.Identity);
         }
     }
 }

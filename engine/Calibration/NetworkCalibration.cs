@@ -52,5 +52,8 @@ public sealed class NetworkCalibration
 
     internal CalibrationOptions Options { get; }
 
-    public override string ToString() => Invariant($"{Network} and {Words.Count(Points.Count, "point")}, statistic {Statistic:0.00} on {DegreesOfFreedom} degrees of freedom");
+    public override string ToString() =>
+        Invariant(
+            $"{Network} and {Words.Count(Points.Count, "point")}, statistic {Statistic:0.00} on {DegreesOfFreedom} degrees of freedom"
+        );
 }

@@ -8,7 +8,13 @@ namespace LvmTools.Calibration;
 internal static class NetworkNoise
 {
     /// <param name="poses">A copy of the adjusted poses; they move as the weights change.</param>
-    public static FlatList<NoiseEstimate> Estimate(Survey survey, Pose?[] poses, Rules rules, Adjustment adjustment, IListener listener)
+    public static FlatList<NoiseEstimate> Estimate(
+        Survey survey,
+        Pose?[] poses,
+        Rules rules,
+        Adjustment adjustment,
+        IListener listener
+    )
     {
         double[,] weights = new double[survey.Sensors.Length, (int)Quantity.Sweep2 + 1];
         Dictionary<(string System, NoiseQuantity Quantity), double> factors = [];
@@ -17,11 +23,17 @@ internal static class NetworkNoise
         {
             List<NoiseSample> samples = [];
             bool isSettled = true;
-            foreach (var group in adjustment.Rows.Where(row => row.Source.Equation >= 0).GroupBy(row => KeyOf(EquationOf(row))))
+            foreach (
+                var group in adjustment
+                    .Rows.Where(row => row.Source.Equation >= 0)
+                    .GroupBy(row => KeyOf(EquationOf(row)))
+            )
             {
-                double redundancy = group.Sum(row => row.Redundancy), ratio = Math.Sqrt(group.Sum(row => row.Misfit * row.Misfit) / redundancy);
+                double redundancy = group.Sum(row => row.Redundancy),
+                    ratio = Math.Sqrt(group.Sum(row => row.Misfit * row.Misfit) / redundancy);
                 double before = factors.GetValueOrDefault(group.Key, 1);
-                factors[group.Key] = redundancy < NoiseEstimator.LeastRedundancy ? before : Math.Clamp(before * ratio, 0.02, 50);
+                factors[group.Key] =
+                    redundancy < NoiseEstimator.LeastRedundancy ? before : Math.Clamp(before * ratio, 0.02, 50);
                 isSettled &= Math.Abs(factors[group.Key] / before - 1) < 0.02;
                 var sample = new NoiseSample(group.Key.System, group.Key.Quantity) { Redundancy = redundancy };
                 sample.Stated.AddRange(group.Select(EquationOf).Select(e => e.Sigma * e.Quantity.UserScale()));
@@ -53,5 +65,6 @@ internal static class NetworkNoise
 
     private static Equation EquationOf(AdjustedRow row) => row.Source.Node.Equations[row.Source.Equation];
 
-    private static (string System, NoiseQuantity Quantity) KeyOf(in Equation equation) => (equation.Station.Sensor.System, NoiseEstimate.Of(equation.Quantity));
+    private static (string System, NoiseQuantity Quantity) KeyOf(in Equation equation) =>
+        (equation.Station.Sensor.System, NoiseEstimate.Of(equation.Quantity));
 }

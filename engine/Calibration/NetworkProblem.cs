@@ -20,9 +20,15 @@ internal sealed record Rules
     /// <summary>Of shift x, y, z and turn x, y, z.</summary>
     public int[] FreeAxes(Node node)
     {
-        bool isHeld = IsAnchored && node.IsHeld, isFixed = isHeld || (IsAnchored && node is { Control: not null, ControlCovariance: null });
-        int[] shifts = isFixed ? [] : IsPlanar ? [0, 1] : [0, 1, 2];
-        return isHeld || !node.HasOrientation ? shifts : IsLevelled && node.Station is not null ? [.. shifts, 5] : [.. shifts, 3, 4, 5];
+        bool isHeld = IsAnchored && node.IsHeld,
+            isFixed = isHeld || (IsAnchored && node is { Control: not null, ControlCovariance: null });
+        int[] shifts =
+            isFixed ? []
+            : IsPlanar ? [0, 1]
+            : [0, 1, 2];
+        return isHeld || !node.HasOrientation ? shifts
+            : IsLevelled && node.Station is not null ? [.. shifts, 5]
+            : [.. shifts, 3, 4, 5];
     }
 }
 
@@ -46,10 +52,17 @@ internal sealed class NetworkProblem : IBlockProblem
         (_poses, _rules, _slots) = (poses, rules, new Slot?[poses.Length]);
         Node[] posed = [.. survey.ActiveSensors().Concat(survey.Subjects).Where(node => poses[node.Index] is not null)];
         HashSet<int> present = [.. posed.Select(node => node.Index)];
-        Tie[] ties = [.. survey.Ties.Where(tie => rules.HasScale && present.Contains(tie.From) && present.Contains(tie.To))];
+        Tie[] ties =
+        [
+            .. survey.Ties.Where(tie => rules.HasScale && present.Contains(tie.From) && present.Contains(tie.To)),
+        ];
         var clusters = new DisjointSets(poses.Length);
-        Array.ForEach([.. ties.Where(tie => Math.Min(tie.From, tie.To) >= survey.Sensors.Length)], tie => clusters.Join(tie.From, tie.To));
-        foreach (IGrouping<int, Node> cluster in posed.GroupBy(node => node.Station is null ? clusters.Find(node.Index) : -1))
+        Array.ForEach([.. ties.Where(tie => Math.Min(tie.From, tie.To) >= survey.Sensors.Length)], tie =>
+            clusters.Join(tie.From, tie.To)
+        );
+        foreach (
+            IGrouping<int, Node> cluster in posed.GroupBy(node => node.Station is null ? clusters.Find(node.Index) : -1)
+        )
         {
             int size = 0;
             foreach (Node node in cluster)
@@ -91,7 +104,8 @@ internal sealed class NetworkProblem : IBlockProblem
 
         foreach (Tie tie in _groups[block].Ties)
         {
-            Vec3 line = _poses[tie.To]!.Value.Origin - _poses[tie.From]!.Value.Origin, slope = line / (Math.Max(line.Length, 1e-9) * tie.Sigma);
+            Vec3 line = _poses[tie.To]!.Value.Origin - _poses[tie.From]!.Value.Origin,
+                slope = line / (Math.Max(line.Length, 1e-9) * tie.Sigma);
             _slots[tie.To]!.Add(rows, [slope.X, slope.Y, slope.Z, 0, 0, 0]);
             _slots[tie.From]!.Add(rows, [-slope.X, -slope.Y, -slope.Z, 0, 0, 0]);
             rows.EndRow((tie.Distance - line.Length) / tie.Sigma);
@@ -114,14 +128,16 @@ internal sealed class NetworkProblem : IBlockProblem
 
     private void AddReadings(Node node, SparseRows rows, List<RowSource>? sources)
     {
-        Span<double> bySubject = stackalloc double[6], bySensor = stackalloc double[6];
+        Span<double> bySubject = stackalloc double[6],
+            bySensor = stackalloc double[6];
         Pose pose = PoseOf(node);
         for (int i = 0; i < node.Equations.Length; i++)
         {
             ref readonly Equation e = ref node.Equations[i];
             if (_poses[e.Station.Index] is { } sensor && _rules.Uses(e))
             {
-                double misfit = e.Residual(sensor, pose, bySubject), weight = Weights?[e.Station.Index, (int)e.Quantity] ?? 1;
+                double misfit = e.Residual(sensor, pose, bySubject),
+                    weight = Weights?[e.Station.Index, (int)e.Quantity] ?? 1;
                 e.SensorGradient(sensor, pose.ToGlobal(e.Offset), Vec3.From(bySubject), bySensor);
                 _slots[node.Index]!.Add(rows, bySubject, weight);
                 _slots[e.Station.Index]!.Add(rows, bySensor, weight);
@@ -174,7 +190,8 @@ internal sealed class NetworkProblem : IBlockProblem
             }
         }
 
-        public Span<double> In(BlockVector vector) => (Node.Station is null ? vector.Local[Block] : vector.Global).AsSpan(Offset, Axes.Length);
+        public Span<double> In(BlockVector vector) =>
+            (Node.Station is null ? vector.Local[Block] : vector.Global).AsSpan(Offset, Axes.Length);
 
         /// <summary>The node's shift and turn in a vector, with zeros for the axes that are held.</summary>
         public void Read(BlockVector vector, Span<double> motion)

@@ -21,5 +21,6 @@ public sealed class SensorChange
     /// <summary>Says so where the calibrations cannot tell which sensor it was.</summary>
     public string Reason { get; internal init; } = "";
 
-    public override string ToString() => Invariant($"{Sensor} {(HasMoved ? "moved" : "stayed")} ({Shift:G3} mm, {Turn:G3}°)");
+    public override string ToString() =>
+        Invariant($"{Sensor} {(HasMoved ? "moved" : "stayed")} ({Shift:G3} mm, {Turn:G3}°)");
 }

@@ -36,18 +36,29 @@ internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
     /// <summary>The sensors that took part.</summary>
     public Node[] ActiveSensors()
     {
-        HashSet<int> active = [.. Equations.Select(e => e.Station.Index), .. Subjects.Length > 0 ? [] : Ties.SelectMany(tie => new[] { tie.From, tie.To })];
+        HashSet<int> active =
+        [
+            .. Equations.Select(e => e.Station.Index),
+            .. Subjects.Length > 0 ? [] : Ties.SelectMany(tie => new[] { tie.From, tie.To }),
+        ];
         return [.. Sensors.Where(sensor => active.Contains(sensor.Index))];
     }
 
     /// <summary>Enough subjects to find starting values: some for every sensor and pair of sensors, and some with control or ties.</summary>
     public Survey Sample()
     {
-        const int PerSensor = 50, PerPair = 12, Special = 40;
+        const int PerSensor = 50,
+            PerPair = 12,
+            Special = 40;
         Node[] order = [.. Subjects];
         new Statistics.SeededRandom(1).Shuffle(order);
-        HashSet<int> taken = [.. order.Where(subject => subject.Control is not null).Take(Special).Select(subject => subject.Index)];
-        taken.UnionWith(Ties.Where((_, i) => i % (Ties.Length / Special + 1) == 0).SelectMany(tie => new[] { tie.From, tie.To }));
+        HashSet<int> taken =
+        [
+            .. order.Where(subject => subject.Control is not null).Take(Special).Select(subject => subject.Index),
+        ];
+        taken.UnionWith(
+            Ties.Where((_, i) => i % (Ties.Length / Special + 1) == 0).SelectMany(tie => new[] { tie.From, tie.To })
+        );
         int[,] shared = new int[Sensors.Length, Sensors.Length];
         foreach (Node subject in order)
         {
@@ -85,8 +96,17 @@ internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
             foreach (IGrouping<Vec3, Equation> target in body.Equations.GroupBy(e => e.Offset))
             {
                 int index = Sensors.Length + points.Count;
-                points.Add(new(index, body.Name) { Equations = [.. target.Select(e => e with { Offset = default, Normal = default })] });
-                ties.AddRange(last is { } other ? [new(index - 1, index, other.DistanceTo(target.Key), 1e-3 * other.DistanceTo(target.Key))] : []);
+                points.Add(
+                    new(index, body.Name)
+                    {
+                        Equations = [.. target.Select(e => e with { Offset = default, Normal = default })],
+                    }
+                );
+                ties.AddRange(
+                    last is { } other
+                        ? [new(index - 1, index, other.DistanceTo(target.Key), 1e-3 * other.DistanceTo(target.Key))]
+                        : []
+                );
                 last = target.Key;
             }
         }

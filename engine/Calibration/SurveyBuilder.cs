@@ -7,35 +7,70 @@ namespace LvmTools.Calibration;
 /// <summary>Checks a calibration's input and joins it by name.</summary>
 internal static class SurveyBuilder
 {
-    public static Survey Build(Network network, IEnumerable<Observation> observations, CalibrationOptions options, IListener listener)
+    public static Survey Build(
+        Network network,
+        IEnumerable<Observation> observations,
+        CalibrationOptions options,
+        IListener listener
+    )
     {
         Dictionary<string, IPoint> control = options.Control.ByName("control");
         HashSet<Station> held = [.. options.Hold.Select(name => network.Get(name))];
         if (held.FirstOrDefault(station => !station.IsPosed) is { } unposed)
         {
-            throw new LvmException($"Sensor {Words.Quote(unposed.Name)} cannot be held, since the network gives no pose for it.");
+            throw new LvmException(
+                $"Sensor {Words.Quote(unposed.Name)} cannot be held, since the network gives no pose for it."
+            );
         }
 
         // A point that was measured in several goes is one point. Times tell the moments of a moving one apart.
-        Observation[] joined = [.. observations.GroupBy(each => (each.Point, each.Time)).Select(same => new Observation(same.Key.Point, same.Key.Time, same.SelectMany(each => each.Items)))];
+        Observation[] joined =
+        [
+            .. observations
+                .GroupBy(each => (each.Point, each.Time))
+                .Select(same => new Observation(same.Key.Point, same.Key.Time, same.SelectMany(each => each.Items))),
+        ];
         Dictionary<string, int> moments = joined.CountBy(each => each.Point).ToDictionary();
         var binder = new EquationBinder(network, options.Body, listener, needsPoses: false);
-        Node[] sensors = [.. network.Stations.Select(station => new Node(station.Index, station.Name) { Station = station, IsHeld = held.Contains(station) })
-            .Select(node => node.IsHeld || moments.ContainsKey(node.Name) ? node : Controlled(node, control, 1))];
-        Node[] subjects = [.. joined.Select((observation, i) =>
-        {
-            listener.Cancellation.ThrowIfCancellationRequested();
-            Equation[] equations = binder.Bind(observation, out _);
-            BodyShape? shape = options.Body is null || equations.Length == 0 ? null : new(equations.Select(e => e.Offset));
-            var node = new Node(sensors.Length + i, observation.Point) { Observation = observation, Equations = equations, Shape = shape };
-            return Controlled(node, control, moments[observation.Point]);
-        })];
+        Node[] sensors =
+        [
+            .. network
+                .Stations.Select(station => new Node(station.Index, station.Name)
+                {
+                    Station = station,
+                    IsHeld = held.Contains(station),
+                })
+                .Select(node => node.IsHeld || moments.ContainsKey(node.Name) ? node : Controlled(node, control, 1)),
+        ];
+        Node[] subjects =
+        [
+            .. joined.Select(
+                (observation, i) =>
+                {
+                    listener.Cancellation.ThrowIfCancellationRequested();
+                    Equation[] equations = binder.Bind(observation, out _);
+                    BodyShape? shape =
+                        options.Body is null || equations.Length == 0 ? null : new(equations.Select(e => e.Offset));
+                    var node = new Node(sensors.Length + i, observation.Point)
+                    {
+                        Observation = observation,
+                        Equations = equations,
+                        Shape = shape,
+                    };
+                    return Controlled(node, control, moments[observation.Point]);
+                }
+            ),
+        ];
         if (control.Count > 0 && !sensors.Concat(subjects).Any(node => control.ContainsKey(node.Name)))
         {
-            throw new LvmException($"None of the control points, {Words.List(control.Keys)}, was observed. Check their names.");
+            throw new LvmException(
+                $"None of the control points, {Words.List(control.Keys)}, was observed. Check their names."
+            );
         }
 
-        ILookup<string, Node> byName = subjects.Concat(sensors.Where(sensor => !moments.ContainsKey(sensor.Name))).ToLookup(node => node.Name);
+        ILookup<string, Node> byName = subjects
+            .Concat(sensors.Where(sensor => !moments.ContainsKey(sensor.Name)))
+            .ToLookup(node => node.Name);
         return new(sensors, subjects, [.. options.KnownDistances.SelectMany(known => Ties(known, byName, listener))]);
     }
 
@@ -49,7 +84,11 @@ internal static class SurveyBuilder
 
         Sym3? covariance = point.Covariance?.ToSym3() is { Trace: > 0 } known ? moments * known : null;
         return point.Position().IsFinite
-            ? node with { Control = point.Position(), ControlCovariance = covariance }
+            ? node with
+            {
+                Control = point.Position(),
+                ControlCovariance = covariance,
+            }
             : throw new LvmException($"Control point {Words.Quote(node.Name)} has no coordinates.");
     }
 
@@ -58,17 +97,28 @@ internal static class SurveyBuilder
     {
         if (known is not { Distance: > 0, Sigma: > 0 } || known.From == known.To)
         {
-            throw new LvmException($"The known distance {known} needs two different ends, and a length and a sigma above zero.", known.Source.At(null));
+            throw new LvmException(
+                $"The known distance {known} needs two different ends, and a length and a sigma above zero.",
+                known.Source.At(null)
+            );
         }
 
         (Node[] from, Node[] to) = ([.. byName[known.From]], [.. byName[known.To]]);
         IEnumerable<(Node From, Node To)> pairs = (from, to) is ([var a], [var b])
             ? [(a, b)]
-            : from.Join(to, node => (node.Observation?.Time, 0), node => (node.Observation?.Time, 0), (one, other) => (one, other));
+            : from.Join(
+                to,
+                node => (node.Observation?.Time, 0),
+                node => (node.Observation?.Time, 0),
+                (one, other) => (one, other)
+            );
         Tie[] ties = [.. pairs.Select(pair => new Tie(pair.From.Index, pair.To.Index, known.Distance, known.Sigma))];
         if (ties.Length == 0)
         {
-            string why = from.Length == 0 || to.Length == 0 ? $"{Words.Quote(from.Length == 0 ? known.From : known.To)} was not observed" : "its ends were never seen at the same time";
+            string why =
+                from.Length == 0 || to.Length == 0
+                    ? $"{Words.Quote(from.Length == 0 ? known.From : known.To)} was not observed"
+                    : "its ends were never seen at the same time";
             listener.OnWarning($"The known distance {known} is not used, since {why}.");
         }
 

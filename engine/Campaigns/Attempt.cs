@@ -14,7 +14,8 @@ public sealed class Attempt
 {
     private static readonly JsonFormat Format = new("LvmTools.Attempt", 1);
 
-    internal Attempt(Observation observation, int number, DateTimeOffset measured) => (Observation, Number, Measured) = (observation, number, measured);
+    internal Attempt(Observation observation, int number, DateTimeOffset measured) =>
+        (Observation, Number, Measured) = (observation, number, measured);
 
     public string Point => Observation.Point;
 
@@ -36,54 +37,70 @@ public sealed class Attempt
 
     public override string ToString() => Invariant($"{Number}: {Outcome}");
 
-    internal static bool Accepts(Verdict verdict) => verdict.IsConsistent || verdict is { Outcome: Outcome.Untestable, Fix.Status: FixStatus.Solved };
+    internal static bool Accepts(Verdict verdict) =>
+        verdict.IsConsistent || verdict is { Outcome: Outcome.Untestable, Fix.Status: FixStatus.Solved };
 
-    internal static Attempt Of(Verdict verdict, int number) => new(verdict.Fix.Observation, number, DateTimeOffset.Now)
-    {
-        Outcome = verdict.Outcome,
-        IsAccepted = Accepts(verdict),
-        Sensors = verdict.Excluded.Union(verdict.Suspects).ToFlatList(),
-        X = verdict.X,
-        Y = verdict.Y,
-        Z = verdict.Z,
-        Reason = verdict.Reason,
-    };
+    internal static Attempt Of(Verdict verdict, int number) =>
+        new(verdict.Fix.Observation, number, DateTimeOffset.Now)
+        {
+            Outcome = verdict.Outcome,
+            IsAccepted = Accepts(verdict),
+            Sensors = verdict.Excluded.Union(verdict.Suspects).ToFlatList(),
+            X = verdict.X,
+            Y = verdict.Y,
+            Z = verdict.Z,
+            Reason = verdict.Reason,
+        };
 
     internal static Attempt Read(string path) => Format.Read(InputFile.ReadAll(path), new(path), root =>
-    {
-        JsonElement verdict = root.Required("verdict"), rows = root.Required("readings");
-        IEnumerable<Observation> read = rows.GetArrayLength() == 0 ? [] : ObservationFile.Read(TableWriter.FromJson(path, rows), new());
-        var observation = new Observation(root.Required("point").GetString()!, null, read.SelectMany(each => each.Items));
-        return new Attempt(observation, root.Required("attempt").GetInt32(), DateTimeOffset.Parse(root.Required("measured").GetString()!, CultureInfo.InvariantCulture))
         {
-            Outcome = Enum.Parse<Outcome>(verdict.Required("outcome").GetString()!),
-            IsAccepted = verdict.Required("accepted").GetBoolean(),
-            Sensors = verdict.Required("sensors").EnumerateArray().Select(name => name.ToString()).ToFlatList(),
-            X = verdict.Optional("x_mm")?.Number() ?? double.NaN,
-            Y = verdict.Optional("y_mm")?.Number() ?? double.NaN,
-            Z = verdict.Optional("z_mm")?.Number() ?? double.NaN,
-            Reason = verdict.Required("reason").ToString(),
-        };
-    });
+            JsonElement verdict = root.Required("verdict"),
+                rows = root.Required("readings");
+            IEnumerable<Observation> read =
+                rows.GetArrayLength() == 0 ? [] : ObservationFile.Read(TableWriter.FromJson(path, rows), new());
+            var observation = new Observation(
+                root.Required("point").GetString()!,
+                null,
+                read.SelectMany(each => each.Items)
+            );
+            return new Attempt(
+                observation,
+                root.Required("attempt").GetInt32(),
+                DateTimeOffset.Parse(root.Required("measured").GetString()!, CultureInfo.InvariantCulture)
+            )
+            {
+                Outcome = Enum.Parse<Outcome>(verdict.Required("outcome").GetString()!),
+                IsAccepted = verdict.Required("accepted").GetBoolean(),
+                Sensors = verdict.Required("sensors").EnumerateArray().Select(name => name.ToString()).ToFlatList(),
+                X = verdict.Optional("x_mm")?.Number() ?? double.NaN,
+                Y = verdict.Optional("y_mm")?.Number() ?? double.NaN,
+                Z = verdict.Optional("z_mm")?.Number() ?? double.NaN,
+                Reason = verdict.Required("reason").ToString(),
+            };
+        });
 
     internal void Write(string path) => OutputFile.Write(path, replace: false, file => Format.Write(file, writer =>
-    {
-        writer.WriteString("point", Point);
-        writer.WriteNumber("attempt", Number);
-        writer.WriteString("measured", Measured);
-        writer.WriteStartObject("verdict");
-        writer.WriteString("outcome", Outcome.ToString());
-        writer.WriteBoolean("accepted", IsAccepted);
-        writer.WriteStartArray("sensors");
-        Sensors.ToList().ForEach(writer.WriteStringValue);
-        writer.WriteEndArray();
-        foreach ((string name, double value) in new[] { ("x_mm", X), ("y_mm", Y), ("z_mm", Z) }.Where(each => double.IsFinite(each.Item2)))
-        {
-            writer.WriteNumber(name, value);
-        }
+            {
+                writer.WriteString("point", Point);
+                writer.WriteNumber("attempt", Number);
+                writer.WriteString("measured", Measured);
+                writer.WriteStartObject("verdict");
+                writer.WriteString("outcome", Outcome.ToString());
+                writer.WriteBoolean("accepted", IsAccepted);
+                writer.WriteStartArray("sensors");
+                Sensors.ToList().ForEach(writer.WriteStringValue);
+                writer.WriteEndArray();
+                foreach (
+                    (string name, double value) in new[] { ("x_mm", X), ("y_mm", Y), ("z_mm", Z) }.Where(each =>
+                        double.IsFinite(each.Item2)
+                    )
+                )
+                {
+                    writer.WriteNumber(name, value);
+                }
 
-        writer.WriteString("reason", Reason);
-        writer.WriteEndObject();
-        TableWriter.Write(writer, "readings", ObservationTable.Rows(Observation), ObservationTable.Cells);
-    }));
+                writer.WriteString("reason", Reason);
+                writer.WriteEndObject();
+                TableWriter.Write(writer, "readings", ObservationTable.Rows(Observation), ObservationTable.Cells);
+            }));
 }

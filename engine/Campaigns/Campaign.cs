@@ -10,8 +10,16 @@ namespace LvmTools.Campaigns;
 public sealed record CampaignOptions
 {
     /// <summary>How often in a row a point may be rejected before the campaign moves on.</summary>
-    public int MaxAttempts { get; init => field = value > 0 ? value : throw new LvmException("A point needs at least one attempt."); } = 3;
-    public double Alpha { get; init => field = Statistics.Quantiles.RequireRisk(value); } = 0.05;
+    public int MaxAttempts
+    {
+        get;
+        init => field = value > 0 ? value : throw new LvmException("A point needs at least one attempt.");
+    } = 3;
+    public double Alpha
+    {
+        get;
+        init => field = Statistics.Quantiles.RequireRisk(value);
+    } = 0.05;
     public Body? Body { get; init; }
 
     /// <summary>Decides between mirror solutions for points that have no nominal position.</summary>
@@ -21,7 +29,11 @@ public sealed record CampaignOptions
 /// <summary>A campaign folder as it stood when it was read.</summary>
 public sealed class Campaign
 {
-    internal const string Settings = "campaign.json", PlanFile = "plan.csv", NetworkName = "network.json", BodyName = "body.csv", AttemptFolder = "attempts";
+    internal const string Settings = "campaign.json",
+        PlanFile = "plan.csv",
+        NetworkName = "network.json",
+        BodyName = "body.csv",
+        AttemptFolder = "attempts";
 
     private static readonly JsonFormat Format = new("LvmTools.Campaign", 1);
 
@@ -33,7 +45,11 @@ public sealed class Campaign
         (Path, _listener) = (path, listener);
         if (!File.Exists(In(Settings)))
         {
-            throw new LvmException(Problem.FileNotFound, "There is no campaign here. New-LvmCampaign makes one.", new(path));
+            throw new LvmException(
+                Problem.FileNotFound,
+                "There is no campaign here. New-LvmCampaign makes one.",
+                new(path)
+            );
         }
 
         Options = Format.Read(InputFile.ReadAll(In(Settings)), new(In(Settings)), root => new CampaignOptions
@@ -46,14 +62,44 @@ public sealed class Campaign
         Network = newer ?? NetworkFile.Read(In(NetworkName));
         NamedPoint[] plan = [.. PointFile.ReadPlan(In(PlanFile), new())];
         _plan = plan.ByName("planned");
-        AttemptFiles = Directory.Exists(In(AttemptFolder)) ? [.. Directory.EnumerateFiles(In(AttemptFolder), "*.json").Where(file => NumberOf(file) > 0).OrderBy(NumberOf)] : [];
+        AttemptFiles = Directory.Exists(In(AttemptFolder))
+            ?
+            [
+                .. Directory
+                    .EnumerateFiles(In(AttemptFolder), "*.json")
+                    .Where(file => NumberOf(file) > 0)
+                    .OrderBy(NumberOf),
+            ]
+            : [];
         Attempts = AttemptFiles.Select(Attempt.Read).ToFlatList();
         ILookup<string, Attempt> byPoint = Attempts.ToLookup(attempt => attempt.Point);
-        Points = plan.Concat(byPoint.Where(point => !_plan.ContainsKey(point.Key)).Select(point => new NamedPoint(point.Key, Vec3.Unknown)))
-            .Select(nominal => new CampaignPoint(nominal, [.. byPoint[nominal.Point]], Options.MaxAttempts, observation => Judge(observation, new QuietListener()), newer is not null)).ToFlatList();
-        if (newer is not null && Attempts.SelectMany(attempt => attempt.Observation.Items).Select(reading => reading.Sensor).Distinct().Where(name => newer.Find(name) is not { IsPosed: true }).ToArray() is [_, ..] missing)
+        Points = plan.Concat(
+                byPoint
+                    .Where(point => !_plan.ContainsKey(point.Key))
+                    .Select(point => new NamedPoint(point.Key, Vec3.Unknown))
+            )
+            .Select(nominal => new CampaignPoint(
+                nominal,
+                [.. byPoint[nominal.Point]],
+                Options.MaxAttempts,
+                observation => Judge(observation, new QuietListener()),
+                newer is not null
+            ))
+            .ToFlatList();
+        if (
+            newer is not null
+            && Attempts
+                .SelectMany(attempt => attempt.Observation.Items)
+                .Select(reading => reading.Sensor)
+                .Distinct()
+                .Where(name => newer.Find(name) is not { IsPosed: true })
+                .ToArray()
+                is [_, ..] missing
+        )
         {
-            listener.OnWarning($"The readings of {Words.List(missing)} are left out, since this network has no pose for them.");
+            listener.OnWarning(
+                $"The readings of {Words.List(missing)} are left out, since this network has no pose for them."
+            );
         }
     }
 
@@ -75,19 +121,37 @@ public sealed class Campaign
 
     /// <summary>The folder appears whole or not at all. It must not exist yet, or be empty.</summary>
     /// <param name="plan">Coordinates may be NaN where there is no nominal.</param>
-    public static Campaign Create(string path, IEnumerable<NamedPoint> plan, Network network, CampaignOptions? options = null)
+    public static Campaign Create(
+        string path,
+        IEnumerable<NamedPoint> plan,
+        Network network,
+        CampaignOptions? options = null
+    )
     {
         ArgumentNullException.ThrowIfNull(network);
-        (path, options, NamedPoint[] points) = (System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path)), options ?? new(), [.. plan]);
+        (path, options, NamedPoint[] points) = (
+            System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path)),
+            options ?? new(),
+            [.. plan]
+        );
         network.RequirePoses();
-        if (points.ByName("planned").Count == 0 || Array.Exists(points, point => point.Point.Trim() != point.Point || point.Point == ""))
+        if (
+            points.ByName("planned").Count == 0
+            || Array.Exists(points, point => point.Point.Trim() != point.Point || point.Point == "")
+        )
         {
-            throw new LvmException("A campaign needs points, each with a name that neither begins nor ends with a blank.");
+            throw new LvmException(
+                "A campaign needs points, each with a name that neither begins nor ends with a blank."
+            );
         }
 
         if (File.Exists(path) || (Directory.Exists(path) && Directory.EnumerateFileSystemEntries(path).Any()))
         {
-            throw new LvmException(Problem.FileExists, "This exists and is not empty. A campaign is never replaced: choose another folder.", new(path));
+            throw new LvmException(
+                Problem.FileExists,
+                "This exists and is not empty. A campaign is never replaced: choose another folder.",
+                new(path)
+            );
         }
 
         // The settings come last; until they are there, the folder is no campaign.
@@ -100,30 +164,39 @@ public sealed class Campaign
         }
 
         OutputFile.Write(System.IO.Path.Combine(path, Settings), replace: false, file => Format.Write(file, writer =>
-        {
-            writer.WriteNumber("max_attempts", options.MaxAttempts);
-            writer.WriteNumber("alpha", options.Alpha);
-            if (options.Near is { } near)
             {
-                writer.WritePropertyName("near_mm");
-                writer.WriteRawValue(Invariant($"[{near.X}, {near.Y}, {near.Z}]"));
-            }
-        }));
+                writer.WriteNumber("max_attempts", options.MaxAttempts);
+                writer.WriteNumber("alpha", options.Alpha);
+                if (options.Near is { } near)
+                {
+                    writer.WritePropertyName("near_mm");
+                    writer.WriteRawValue(Invariant($"[{near.X}, {near.Y}, {near.Z}]"));
+                }
+            }));
         return Open(path);
     }
 
     /// <param name="network">A newer calibration, under which all results are computed again. The folder is not changed.</param>
-    public static Campaign Open(string path, Network? network = null, IListener? listener = null) => new(path, network, listener ?? StrictListener.Instance);
+    public static Campaign Open(string path, Network? network = null, IListener? listener = null) =>
+        new(path, network, listener ?? StrictListener.Instance);
 
     public override string ToString() => Invariant($"{Accepted} of {Points.Count} points accepted");
 
-    internal static int NumberOf(string file) => int.TryParse(System.IO.Path.GetFileNameWithoutExtension(file), out int number) ? number : 0;
+    internal static int NumberOf(string file) =>
+        int.TryParse(System.IO.Path.GetFileNameWithoutExtension(file), out int number) ? number : 0;
 
     internal string In(string name) => System.IO.Path.Combine(Path, name);
 
     internal Verdict Judge(Observation observation, IListener? listener = null)
     {
-        Vec3? near = _plan.GetValueOrDefault(observation.Point)?.Position() is { IsFinite: true } nominal ? nominal : Options.Near;
-        return ConsistencyTester.Test(Localizer.Gls(Network, new() { Body = Options.Body, Near = near }, listener ?? _listener).Locate(observation), new() { Alpha = Options.Alpha });
+        Vec3? near = _plan.GetValueOrDefault(observation.Point)?.Position() is { IsFinite: true } nominal
+            ? nominal
+            : Options.Near;
+        return ConsistencyTester.Test(
+            Localizer
+                .Gls(Network, new() { Body = Options.Body, Near = near }, listener ?? _listener)
+                .Locate(observation),
+            new() { Alpha = Options.Alpha }
+        );
     }
 }

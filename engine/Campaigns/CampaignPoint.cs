@@ -22,7 +22,13 @@ public sealed class CampaignPoint : IPoint
     private readonly bool _isRecomputed;
     private readonly int _mostAttempts;
 
-    internal CampaignPoint(NamedPoint nominal, Attempt[] attempts, int mostAttempts, Func<Observation, Verdict> judge, bool isRecomputed)
+    internal CampaignPoint(
+        NamedPoint nominal,
+        Attempt[] attempts,
+        int mostAttempts,
+        Func<Observation, Verdict> judge,
+        bool isRecomputed
+    )
     {
         (Nominal, Attempts, _mostAttempts, _isRecomputed) = (nominal, new(attempts), mostAttempts, isRecomputed);
         _verdict = new(() => attempts is [.., var last] ? judge(last.Observation) : null);
@@ -30,8 +36,11 @@ public sealed class CampaignPoint : IPoint
 
     public string Point => Nominal.Point;
 
-    public PointState State => Attempts.Count > 0 && (_isRecomputed ? Attempt.Accepts(Verdict!) : Attempts[^1].IsAccepted) ? PointState.Accepted
-        : Attempts.Reverse().TakeWhile(attempt => !attempt.IsAccepted).Count() >= _mostAttempts ? PointState.Failed : PointState.Pending;
+    public PointState State =>
+        Attempts.Count > 0 && (_isRecomputed ? Attempt.Accepts(Verdict!) : Attempts[^1].IsAccepted)
+            ? PointState.Accepted
+        : Attempts.Reverse().TakeWhile(attempt => !attempt.IsAccepted).Count() >= _mostAttempts ? PointState.Failed
+        : PointState.Pending;
 
     public double X => Accepted?.X ?? double.NaN;
     public double Y => Accepted?.Y ?? double.NaN;
@@ -42,7 +51,10 @@ public sealed class CampaignPoint : IPoint
     public double Deviation => this.Position().DistanceTo(Nominal.Position());
     public double? Tolerance => Nominal.Tolerance;
 
-    public Conformity? Conformity => double.IsFinite(Deviation) && Tolerance is { } limit ? Conformance.Judge(this.Position() - Nominal.Position(), Covariance!.ToSym3(), limit) : null;
+    public Conformity? Conformity =>
+        double.IsFinite(Deviation) && Tolerance is { } limit
+            ? Conformance.Judge(this.Position() - Nominal.Position(), Covariance!.ToSym3(), limit)
+            : null;
 
     public FlatList<Attempt> Attempts { get; }
 

@@ -20,17 +20,28 @@ public sealed class CampaignWriter : IDisposable
             // The system holds this lock, and drops it when the process dies, so a crash leaves nothing to clean up.
             _lock = File.Exists(Path.Combine(path, Campaign.Settings))
                 ? new(Path.Combine(path, "writer.lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None)
-                : throw new LvmException(Problem.FileNotFound, "There is no campaign here. New-LvmCampaign makes one.", new(path));
+                : throw new LvmException(
+                    Problem.FileNotFound,
+                    "There is no campaign here. New-LvmCampaign makes one.",
+                    new(path)
+                );
         }
         catch (IOException error) when (File.Exists(Path.Combine(path, "writer.lock")))
         {
-            throw new LvmException(Problem.InUse, "Another command is measuring into this campaign. Wait for it to end.", new(path), error);
+            throw new LvmException(
+                Problem.InUse,
+                "Another command is measuring into this campaign. Wait for it to end.",
+                new(path),
+                error
+            );
         }
 
         try
         {
             _campaign = Campaign.Open(path, null, new Tolerant(_listener));
-            Array.ForEach(Directory.CreateDirectory(_campaign.In(Campaign.AttemptFolder)).GetFiles(".*.tmp"), draft => draft.Delete());
+            Array.ForEach(Directory.CreateDirectory(_campaign.In(Campaign.AttemptFolder)).GetFiles(".*.tmp"), draft =>
+                draft.Delete()
+            );
         }
         catch
         {
@@ -71,8 +82,7 @@ public sealed class CampaignWriter : IDisposable
         do
         {
             yield return Add(Acquisition.Static(devices, (options ?? new()) with { Point = point }, _listener));
-        }
-        while (IsPending(point));
+        } while (IsPending(point));
     }
 
     /// <summary>What the operator should know of an attempt; null if all is well.</summary>
@@ -82,16 +92,25 @@ public sealed class CampaignWriter : IDisposable
         string look = attempt.Sensors.Count > 0 ? $" Look at {Words.List(attempt.Sensors)}." : "";
         return attempt.IsAccepted
             ? (look == "" ? null : $"{attempt.Point} was accepted without a faulty sensor.{look}")
-            : Invariant($"{attempt.Point}, attempt {attempt.Number}, was rejected{(IsPending(attempt.Point) ? "" : " and is given up")}.{look} {attempt.Reason}");
+            : Invariant(
+                $"{attempt.Point}, attempt {attempt.Number}, was rejected{(IsPending(attempt.Point) ? "" : " and is given up")}.{look} {attempt.Reason}"
+            );
     }
 
     public void Dispose() => _lock.Dispose();
 
-    private bool IsPending(string point) => _points[point].Accepted is var accepted && accepted is not [.., true] && accepted.Count - 1 - accepted.LastIndexOf(true) < _campaign.Options.MaxAttempts;
+    private bool IsPending(string point) =>
+        _points[point].Accepted is var accepted
+        && accepted is not [.., true]
+        && accepted.Count - 1 - accepted.LastIndexOf(true) < _campaign.Options.MaxAttempts;
 
-    private (NamedPoint Nominal, List<bool> Accepted) Planned(string point) => _points.TryGetValue(point, out var planned)
-        ? planned
-        : throw new LvmException($"The plan has no point {Words.Quote(point)}; it has {Words.List(_points.Keys)}.", new(_campaign.In(Campaign.PlanFile)));
+    private (NamedPoint Nominal, List<bool> Accepted) Planned(string point) =>
+        _points.TryGetValue(point, out var planned)
+            ? planned
+            : throw new LvmException(
+                $"The plan has no point {Words.Quote(point)}; it has {Words.List(_points.Keys)}.",
+                new(_campaign.In(Campaign.PlanFile))
+            );
 
     /// <summary>A reading that cannot be used must not keep the others, or itself, from being stored.</summary>
     private sealed class Tolerant(IListener listener) : IListener

@@ -27,11 +27,21 @@ public sealed record AcquisitionOptions
 public static class Acquisition
 {
     /// <summary>Observations as they arrive. Those of several devices are merged by time.</summary>
-    public static IEnumerable<Observation> Stream(IReadOnlyList<Device> devices, AcquisitionOptions? options = null, IListener? listener = null)
+    public static IEnumerable<Observation> Stream(
+        IReadOnlyList<Device> devices,
+        AcquisitionOptions? options = null,
+        IListener? listener = null
+    )
     {
         options ??= new();
         using var readers = new Readers(devices, options, listener ?? StrictListener.Instance);
-        for (int given = 0; !(given >= options.Count) && (readers.All is [var only] ? readers.Next(only)?.Observation : Merge(readers, options.Window)) is { } next; given++)
+        for (
+            int given = 0;
+            !(given >= options.Count)
+                && (readers.All is [var only] ? readers.Next(only)?.Observation : Merge(readers, options.Window))
+                    is { } next;
+            given++
+        )
         {
             yield return options.Point is null ? next : new(options.Point, next.Time, next.Items);
         }
@@ -40,13 +50,25 @@ public static class Acquisition
     }
 
     /// <summary>Fresh readings from all devices, as one observation of a point that stands still. By default one round of each.</summary>
-    public static Observation Static(IReadOnlyList<Device> devices, AcquisitionOptions? options = null, IListener? listener = null)
+    public static Observation Static(
+        IReadOnlyList<Device> devices,
+        AcquisitionOptions? options = null,
+        IListener? listener = null
+    )
     {
         options = (options ?? new()) with { Fresh = true };
         using var readers = new Readers(devices, options, listener ?? StrictListener.Instance);
         int? wanted = options.Count ?? (options.Duration is null ? 1 : null);
-        Dictionary<DeviceReader, List<Observation>> taken = readers.All.ToDictionary(reader => reader, _ => new List<Observation>());
-        while (Array.FindAll(readers.All, reader => !(taken[reader].Count >= wanted) && (reader.Peek() is not null || !reader.HasEnded)) is [_, ..] unfinished)
+        Dictionary<DeviceReader, List<Observation>> taken = readers.All.ToDictionary(
+            reader => reader,
+            _ => new List<Observation>()
+        );
+        while (
+            Array.FindAll(readers.All, reader =>
+                !(taken[reader].Count >= wanted) && (reader.Peek() is not null || !reader.HasEnded)
+            )
+                is [_, ..] unfinished
+        )
         {
             DeviceReader[] ready = Array.FindAll(unfinished, reader => reader.Peek() is not null);
             Array.ForEach(ready, reader => taken[reader].Add(reader.Take().Observation));
@@ -67,14 +89,19 @@ public static class Acquisition
     {
         // The earliest observation is known only once every device has looked that far.
         double Earliest() => readers.All.Min(reader => reader.Peek()?.Clock ?? double.PositiveInfinity);
-        while (Earliest() is var earliest && Array.Exists(readers.All, reader => reader.Peek() is null && !reader.HasEnded && reader.Horizon <= earliest))
+        while (
+            Earliest() is var earliest
+            && Array.Exists(readers.All, reader =>
+                reader.Peek() is null && !reader.HasEnded && reader.Horizon <= earliest
+            )
+        )
         {
             readers.Wait();
         }
 
         double start = Earliest();
         List<Arrival> parts = [];
-        for (bool isOpen = true; isOpen;)
+        for (bool isOpen = true; isOpen; )
         {
             isOpen = false;
             foreach (DeviceReader reader in readers.All)
@@ -93,7 +120,13 @@ public static class Acquisition
             }
         }
 
-        return parts.Count == 0 ? null : new(parts[0].Observation.Point, Math.Round(start + parts.Average(part => part.Clock - start), 6), parts.SelectMany(part => part.Observation.Items));
+        return parts.Count == 0
+            ? null
+            : new(
+                parts[0].Observation.Point,
+                Math.Round(start + parts.Average(part => part.Clock - start), 6),
+                parts.SelectMany(part => part.Observation.Items)
+            );
     }
 
     private sealed class Readers : IDisposable
@@ -105,7 +138,11 @@ public static class Acquisition
             _cancellation = listener.Cancellation;
             if (devices.Count is 0 or > 60 || devices.Any(device => device.Protocol == Protocol.Carriage))
             {
-                throw new LvmException(devices.Count is 0 or > 60 ? "Give from 1 to 60 devices." : "A carriage gives no observations. Drive it with Invoke-LvmCarriageScan.");
+                throw new LvmException(
+                    devices.Count is 0 or > 60
+                        ? "Give from 1 to 60 devices."
+                        : "A carriage gives no observations. Drive it with Invoke-LvmCarriageScan."
+                );
             }
 
             try
@@ -142,7 +179,11 @@ public static class Acquisition
             return reader.Take();
         }
 
-        public void Wait() => WaitHandle.WaitAny([_cancellation.WaitHandle, .. All.Select(reader => reader.Device.Link.Signal).OfType<WaitHandle>()], 20);
+        public void Wait() =>
+            WaitHandle.WaitAny(
+                [_cancellation.WaitHandle, .. All.Select(reader => reader.Device.Link.Signal).OfType<WaitHandle>()],
+                20
+            );
 
         public void Dispose() => Array.ForEach(All, reader => reader.Dispose());
     }

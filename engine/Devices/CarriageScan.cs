@@ -24,7 +24,16 @@ public sealed record ScanOptions(double Stroke, int Steps)
 /// <summary>Where the carriage stood for one scan, in millimetres from its start.</summary>
 /// <param name="Encoder">The position by the encoders alone.</param>
 /// <param name="Ultrasonic">The position by this stop's echoes alone; null if none could be used.</param>
-public sealed record CarriageStop(int Step, double Target, double Position, double Sigma, double Encoder, double? Ultrasonic, int Corrections, bool IsInTolerance)
+public sealed record CarriageStop(
+    int Step,
+    double Target,
+    double Position,
+    double Sigma,
+    double Encoder,
+    double? Ultrasonic,
+    int Corrections,
+    bool IsInTolerance
+)
 {
     /// <summary>Known only in a simulation.</summary>
     public double? TruePosition { get; init; }
@@ -37,7 +46,8 @@ public sealed record CarriageStop(int Step, double Target, double Position, doub
 public static class CarriageScan
 {
     /// <summary>Wheels are within a percent of their nominal size, and the air within two degrees of its stated temperature.</summary>
-    private const double WheelSigma = 0.005, SoundSigma = 0.002;
+    private const double WheelSigma = 0.005,
+        SoundSigma = 0.002;
 
     /// <summary>Gives each stop while the carriage stands there. The motors stop however the enumeration ends.</summary>
     public static IEnumerable<CarriageStop> Run(Device device, ScanOptions options, IListener? listener = null)
@@ -51,14 +61,29 @@ public static class CarriageScan
         var filter = new RailFilter(WheelSigma, SoundSigma);
         (double? Mean, int LeftOut) Listen()
         {
-            double[] used = [.. Enumerable.Range(0, options.Echoes).Select(_ => carriage.Ping()).Where(echo => echo > 0).Select(echo => geometry.PositionOf(echo))
-                .Where(position => filter.Correct(position, options.RangeSigma, geometry.Marker!.Value - position) && RequireNoSlip(filter, device))];
+            double[] used =
+            [
+                .. Enumerable
+                    .Range(0, options.Echoes)
+                    .Select(_ => carriage.Ping())
+                    .Where(echo => echo > 0)
+                    .Select(echo => geometry.PositionOf(echo))
+                    .Where(position =>
+                        filter.Correct(position, options.RangeSigma, geometry.Marker!.Value - position)
+                        && RequireNoSlip(filter, device)
+                    ),
+            ];
             return (used.Length > 0 ? used.Average() : null, options.Echoes - used.Length);
         }
 
         if (Listen().Mean is null)
         {
-            throw new LvmException(Problem.DeviceFault, Invariant($"No echo came from a marker at {geometry.Marker} mm, so the carriage was not moved. Check -Marker and the sensor's aim."));
+            throw new LvmException(
+                Problem.DeviceFault,
+                Invariant(
+                    $"No echo came from a marker at {geometry.Marker} mm, so the carriage was not moved. Check -Marker and the sensor's aim."
+                )
+            );
         }
 
         for (int step = 1; step <= options.Steps; step++)
@@ -67,23 +92,41 @@ public static class CarriageScan
             do
             {
                 double goal = encoder + (target - filter.Position) / filter.WheelScale;
-                double reached = (Counts(carriage.DriveTo((long)Math.Round(origin + goal / geometry.MillimetresPerCount))) - origin) * geometry.MillimetresPerCount;
+                double reached =
+                    (Counts(carriage.DriveTo((long)Math.Round(origin + goal / geometry.MillimetresPerCount))) - origin)
+                    * geometry.MillimetresPerCount;
                 filter.Predict(reached - encoder, options.StepSigma * Math.Sqrt(Math.Abs(reached - encoder) / 100));
                 (encoder, (ultrasonic, int leftOut)) = (reached, Listen());
                 if (2 * leftOut > options.Echoes)
                 {
-                    listener.OnWarning(Invariant($"Step {step}: {leftOut} of {options.Echoes} echoes were lost or stray, and left out."));
+                    listener.OnWarning(
+                        Invariant(
+                            $"Step {step}: {leftOut} of {options.Echoes} echoes were lost or stray, and left out."
+                        )
+                    );
                 }
-            }
-            while (Math.Abs(filter.Position - target) > options.Tolerance && ++moves <= options.MaxCorrections);
+            } while (Math.Abs(filter.Position - target) > options.Tolerance && ++moves <= options.MaxCorrections);
 
             if (moves > options.MaxCorrections)
             {
-                listener.OnWarning(Invariant($"Step {step} is still {filter.Position - target:0.00} mm off its target. It is scanned where it stands, at its estimated position."));
+                listener.OnWarning(
+                    Invariant(
+                        $"Step {step} is still {filter.Position - target:0.00} mm off its target. It is scanned where it stands, at its estimated position."
+                    )
+                );
             }
 
             listener.OnProgress(Invariant($"Step {step} of {options.Steps}"), (double)step / options.Steps);
-            yield return new(step, target, filter.Position, Math.Sqrt(filter.Variance), encoder, ultrasonic, Math.Min(moves, options.MaxCorrections), moves <= options.MaxCorrections)
+            yield return new(
+                step,
+                target,
+                filter.Position,
+                Math.Sqrt(filter.Variance),
+                encoder,
+                ultrasonic,
+                Math.Min(moves, options.MaxCorrections),
+                moves <= options.MaxCorrections
+            )
             {
                 TruePosition = emulator?.Position - trueOrigin,
             };
@@ -91,16 +134,27 @@ public static class CarriageScan
     }
 
     /// <summary>Correcting by either sensor could drive the carriage off its rail when it is not known which one is wrong.</summary>
-    private static bool RequireNoSlip(RailFilter filter, Device device) => filter.Slip == 0 ? true : throw new LvmException(Problem.DeviceFault,
-        Invariant($"On {device.Name} the echoes and the encoders disagree by {Math.Sqrt(filter.Slip):0} mm, so the run was stopped. The wheels slip, something stands before the marker, or -Marker or -WheelDiameter is wrong."));
+    private static bool RequireNoSlip(RailFilter filter, Device device) =>
+        filter.Slip == 0
+            ? true
+            : throw new LvmException(
+                Problem.DeviceFault,
+                Invariant(
+                    $"On {device.Name} the echoes and the encoders disagree by {Math.Sqrt(filter.Slip):0} mm, so the run was stopped. The wheels slip, something stands before the marker, or -Marker or -WheelDiameter is wrong."
+                )
+            );
 
     private static CarriageGeometry Check(ScanOptions options, CarriageEmulator? emulator)
     {
         CarriageGeometry geometry = emulator?.Prepare(options.Geometry, options.Stroke) ?? options.Geometry;
-        string? fault = geometry.WheelDiameter is null ? CarriageGeometry.NoWheel
+        string? fault =
+            geometry.WheelDiameter is null ? CarriageGeometry.NoWheel
             : geometry.Marker is not { } marker ? CarriageGeometry.NoMarker
-            : !(Math.Abs(options.Stroke) > 0 && options.Steps > 0 && options.Echoes > 0) ? "A run needs a stroke other than zero, at least one step and at least one echo."
-            : Math.Sign(marker) == Math.Sign(options.Stroke) && Math.Abs(marker) < Math.Abs(options.Stroke) + 20 ? "The stroke would end at the marker or beyond it." : null;
+            : !(Math.Abs(options.Stroke) > 0 && options.Steps > 0 && options.Echoes > 0)
+                ? "A run needs a stroke other than zero, at least one step and at least one echo."
+            : Math.Sign(marker) == Math.Sign(options.Stroke) && Math.Abs(marker) < Math.Abs(options.Stroke) + 20
+                ? "The stroke would end at the marker or beyond it."
+            : null;
         return fault is null ? geometry : throw new LvmException(fault);
     }
 }

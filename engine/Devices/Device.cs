@@ -89,9 +89,17 @@ public sealed class Device : IDisposable
 
     public static Device Serial(string port, DeviceOptions options, ConnectionOptions? connection = null)
     {
-        if (Open.Any(device => device is { IsConnected: true, Link: LiveLink } && string.Equals(device.Name, port, StringComparison.OrdinalIgnoreCase)))
+        if (
+            Open.Any(device =>
+                device is { IsConnected: true, Link: LiveLink }
+                && string.Equals(device.Name, port, StringComparison.OrdinalIgnoreCase)
+            )
+        )
         {
-            throw new LvmException(Problem.InUse, $"Port {port} is in use by this session. Take it from Get-LvmDevice, or free it with Disconnect-LvmDevice.");
+            throw new LvmException(
+                Problem.InUse,
+                $"Port {port} is in use by this session. Take it from Get-LvmDevice, or free it with Disconnect-LvmDevice."
+            );
         }
 
         int baudRate = connection?.BaudRate ?? Decoder.For(options).BaudRate;
@@ -99,27 +107,61 @@ public sealed class Device : IDisposable
     }
 
     /// <param name="address">host:port.</param>
-    public static Device Tcp(string address, DeviceOptions options, ConnectionOptions? connection = null, CancellationToken cancellation = default) =>
-        Live(address, options, connection ?? new(), stop => new TcpWire(address, stop), cancellation);
+    public static Device Tcp(
+        string address,
+        DeviceOptions options,
+        ConnectionOptions? connection = null,
+        CancellationToken cancellation = default
+    ) => Live(address, options, connection ?? new(), stop => new TcpWire(address, stop), cancellation);
 
     /// <param name="options">Given those that were recorded, or null for a plain dump of bytes, returns those to use.</param>
     public static Device Replay(string path, Func<DeviceOptions?, DeviceOptions?>? options = null)
     {
         var link = new ReplayLink(path);
         DeviceOptions chosen = (options is null ? link.Options : options(link.Options))
-            ?? throw new LvmException("This is not a recording, so it does not name its protocol. Give -Protocol to read it as a dump of the device's bytes.", new(path));
+            ?? throw new LvmException(
+                "This is not a recording, so it does not name its protocol. Give -Protocol to read it as a dump of the device's bytes.",
+                new(path)
+            );
         return new(path, chosen, null, false, _ => link);
     }
 
     /// <summary>Without a network, a typical one is simulated.</summary>
-    public static Device Simulate(DeviceOptions options, Network? network = null, SimulationOptions? simulation = null, ConnectionOptions? connection = null)
+    public static Device Simulate(
+        DeviceOptions options,
+        Network? network = null,
+        SimulationOptions? simulation = null,
+        ConnectionOptions? connection = null
+    )
     {
         ArgumentNullException.ThrowIfNull(options);
         simulation ??= new();
-        var scene = new Scene(network ?? Scene.Typical(options.Protocol), options.Protocol == Protocol.LighthouseDeck ? simulation with { Body = simulation.Body ?? LighthouseDeckEmulator.Deck } : simulation);
+        var scene = new Scene(
+            network ?? Scene.Typical(options.Protocol),
+            options.Protocol == Protocol.LighthouseDeck
+                ? simulation with
+                {
+                    Body = simulation.Body ?? LighthouseDeckEmulator.Deck,
+                }
+                : simulation
+        );
         var emulator = Emulator.For(options, scene);
-        options = options with { Names = emulator.Names, Sensor = emulator.Names.GetValueOrDefault(options.Sensor, options.Sensor), Temperature = options.Temperature ?? 20 };
-        return new($"simulated {options.Protocol}", options, connection?.Record, connection?.ReplaceRecording ?? false, recorder => new SimulatedLink(emulator, recorder)) { Scene = scene };
+        options = options with
+        {
+            Names = emulator.Names,
+            Sensor = emulator.Names.GetValueOrDefault(options.Sensor, options.Sensor),
+            Temperature = options.Temperature ?? 20,
+        };
+        return new(
+            $"simulated {options.Protocol}",
+            options,
+            connection?.Record,
+            connection?.ReplaceRecording ?? false,
+            recorder => new SimulatedLink(emulator, recorder)
+        )
+        {
+            Scene = scene,
+        };
     }
 
     /// <summary>Moves what a simulation observes, and replaces its faults. What is null stays as it is.</summary>
@@ -159,7 +201,9 @@ public sealed class Device : IDisposable
     {
         if (_isDisposed || Interlocked.Exchange(ref _isClaimed, 1) == 1)
         {
-            throw _isDisposed ? new LvmException(Problem.DeviceUnavailable, $"{Name} has been disconnected.") : new(Problem.InUse, $"{Name} is already being read.");
+            throw _isDisposed
+                ? new LvmException(Problem.DeviceUnavailable, $"{Name} has been disconnected.")
+                : new(Problem.InUse, $"{Name} is already being read.");
         }
 
         var claim = new Claimed(this);
@@ -182,7 +226,9 @@ public sealed class Device : IDisposable
     {
         listener.Cancellation.ThrowIfCancellationRequested();
         double clock = Link.Clock;
-        Chunk? chunk = _isDisposed ? throw new LvmException(Problem.DeviceUnavailable, $"{Name} has been disconnected.") : Link.Take();
+        Chunk? chunk = _isDisposed
+            ? throw new LvmException(Problem.DeviceUnavailable, $"{Name} has been disconnected.")
+            : Link.Take();
         LastEventTime = chunk?.Time ?? LastEventTime;
         if (chunk is { Kind: ChunkKind.Received } received)
         {
@@ -202,7 +248,11 @@ public sealed class Device : IDisposable
         if ((Link as LiveLink)?.TakeLost() is > 0 and long lost)
         {
             Decoder.Dropped.Add("byte that waited too long to be read", lost);
-            listener.OnWarning(Invariant($"{Name}: The oldest {lost} bytes were dropped, since they were not read in time. A recording keeps every byte."));
+            listener.OnWarning(
+                Invariant(
+                    $"{Name}: The oldest {lost} bytes were dropped, since they were not read in time. A recording keeps every byte."
+                )
+            );
         }
 
         while (Decoder.Warnings.TryDequeue(out string? warning))
@@ -213,8 +263,20 @@ public sealed class Device : IDisposable
         return chunk?.Kind;
     }
 
-    private static Device Live(string name, DeviceOptions options, ConnectionOptions connection, Func<CancellationToken, IWire> open, CancellationToken cancellation) =>
-        new(name, options, connection.Record, connection.ReplaceRecording, recorder => new LiveLink(name, open, connection.Reconnect, recorder, cancellation));
+    private static Device Live(
+        string name,
+        DeviceOptions options,
+        ConnectionOptions connection,
+        Func<CancellationToken, IWire> open,
+        CancellationToken cancellation
+    ) =>
+        new(name, options, connection.Record, connection.ReplaceRecording, recorder => new LiveLink(
+            name,
+            open,
+            connection.Reconnect,
+            recorder,
+            cancellation
+        ));
 
     private sealed class Claimed(Device device) : IDisposable
     {

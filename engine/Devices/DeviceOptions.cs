@@ -35,14 +35,20 @@ public sealed record DeviceOptions(Protocol Protocol)
     public IReadOnlyDictionary<string, string> Names { get; init; } = new Dictionary<string, string>();
 
     internal static DeviceOptions From(JsonElement root) =>
-        new(Enum.TryParse(root.Required("protocol").GetString(), out Protocol protocol) && Enum.IsDefined(protocol) ? protocol : throw new JsonException("The protocol is not one that this release knows."))
+        new(
+            Enum.TryParse(root.Required("protocol").GetString(), out Protocol protocol) && Enum.IsDefined(protocol)
+                ? protocol
+                : throw new JsonException("The protocol is not one that this release knows.")
+        )
         {
             Temperature = root.Optional("temperature_c")?.Number(),
             Sensor = root.Required("sensor").GetString()!,
             Target = root.Required("target").GetString()!,
             Header = root.Required("header").GetString()!,
             TickRate = root.Required("tick_rate_hz").Number(),
-            Names = root.Required("names").EnumerateObject().ToDictionary(each => each.Name, each => each.Value.ToString()),
+            Names = root.Required("names")
+                .EnumerateObject()
+                .ToDictionary(each => each.Name, each => each.Value.ToString()),
         };
 
     internal void WriteTo(Utf8JsonWriter writer)

@@ -8,7 +8,9 @@ internal sealed class DeviceReader(Device device, AcquisitionOptions options, IL
 {
     private readonly IDisposable _claim = device.Claim(listener.Cancellation);
     private readonly long _skippedBefore = device.Skipped;
-    private double _deadline = double.NaN, _freshFrom = double.NegativeInfinity, _waitingSince = double.NaN;
+    private double _deadline = double.NaN,
+        _freshFrom = double.NegativeInfinity,
+        _waitingSince = double.NaN;
     private long _bytesWhenLastHeard = device.BytesRead;
     private LvmException? _fault;
 
@@ -69,7 +71,11 @@ internal sealed class DeviceReader(Device device, AcquisitionOptions options, IL
     {
         if (device.Skipped > _skippedBefore)
         {
-            listener.OnWarning(Invariant($"{device.Name}: Skipped {device.Skipped - _skippedBefore}. Since connecting: {device.Dropped}."));
+            listener.OnWarning(
+                Invariant(
+                    $"{device.Name}: Skipped {device.Skipped - _skippedBefore}. Since connecting: {device.Dropped}."
+                )
+            );
         }
     }
 
@@ -81,7 +87,10 @@ internal sealed class DeviceReader(Device device, AcquisitionOptions options, IL
         bool isLive = device.Link is LiveLink;
         try
         {
-            if (device.Decoder.Request(isLive ? LiveLink.Now : device.Link.Clock) is { } request && !(device.Link.Clock > _deadline))
+            if (
+                device.Decoder.Request(isLive ? LiveLink.Now : device.Link.Clock) is { } request
+                && !(device.Link.Clock > _deadline)
+            )
             {
                 device.Send(request);
             }
@@ -94,7 +103,12 @@ internal sealed class DeviceReader(Device device, AcquisitionOptions options, IL
             {
                 End(null);
             }
-            else if (device.Link is not ReplayLink && options.Timeout > 0 && device.Link.Clock > _waitingSince + options.Timeout && device.Decoder.Ready.Count == 0)
+            else if (
+                device.Link is not ReplayLink
+                && options.Timeout > 0
+                && device.Link.Clock > _waitingSince + options.Timeout
+                && device.Decoder.Ready.Count == 0
+            )
             {
                 End(double.IsFinite(device.Decoder.Holding) ? null : Silence());
                 HasEnded = _fault is not null;
@@ -115,7 +129,15 @@ internal sealed class DeviceReader(Device device, AcquisitionOptions options, IL
         (HasEnded, _fault) = (true, fault);
     }
 
-    private LvmException Silence() => new(Problem.DeviceTimeout, device.BytesRead == _bytesWhenLastHeard
-        ? Invariant($"{device.Name} has been silent for {options.Timeout} s. Check its power and its cable, or allow more time with -TimeoutSec.")
-        : Invariant($"{device.Name} has sent bytes but no reading for {options.Timeout} s. Check the protocol ({device.Protocol}) and the baud rate. Skipped: {device.Dropped}."));
+    private LvmException Silence() =>
+        new(
+            Problem.DeviceTimeout,
+            device.BytesRead == _bytesWhenLastHeard
+                ? Invariant(
+                    $"{device.Name} has been silent for {options.Timeout} s. Check its power and its cable, or allow more time with -TimeoutSec."
+                )
+                : Invariant(
+                    $"{device.Name} has sent bytes but no reading for {options.Timeout} s. Check the protocol ({device.Protocol}) and the baud rate. Skipped: {device.Dropped}."
+                )
+        );
 }

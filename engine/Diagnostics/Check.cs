@@ -32,11 +32,17 @@ public sealed class Check
 
     public override string ToString()
     {
-        string name = Test switch { TestKind.Energy => "energy", TestKind.ProbeLength => "probe-length", _ => "two-way" };
+        string name = Test switch
+        {
+            TestKind.Energy => "energy",
+            TestKind.ProbeLength => "probe-length",
+            _ => "two-way",
+        };
         string subject = (Sensor == "" ? "" : $" of {Sensor}") + (Target == "" ? "" : $" at target {Target}");
         return Invariant($"{name} test{subject} {(Passed ? "passed" : "failed")} ({Statistic:0.0}, limit {Limit:0.0})");
     }
 
     /// <summary>A sentence that lists the failed tests.</summary>
-    internal static string Failures(IEnumerable<Check> checks) => $"The {Words.List(checks.Where(check => !check.Passed).Select(check => check.ToString()))}.";
+    internal static string Failures(IEnumerable<Check> checks) =>
+        $"The {Words.List(checks.Where(check => !check.Passed).Select(check => check.ToString()))}.";
 }

@@ -14,22 +14,42 @@ internal static class CommonScale
     public static string? Find(Fix fix, Verdict verdict)
     {
         // With less redundancy or a milder failure, a factor too easily mimics an echo or mere chance.
-        if (fix.Solver is not { } solver || fix.DegreesOfFreedom < 3 || !(fix.Statistic > Quantiles.ChiSquare(fix.DegreesOfFreedom, 1e-4)))
+        if (
+            fix.Solver is not { } solver
+            || fix.DegreesOfFreedom < 3
+            || !(fix.Statistic > Quantiles.ChiSquare(fix.DegreesOfFreedom, 1e-4))
+        )
         {
             return null;
         }
 
         double limit = Quantiles.ChiSquare(fix.DegreesOfFreedom - 1, 1e-3);
-        limit = verdict is { Outcome: Outcome.Recovered, Excluded.Count: 1 } ? Math.Min(limit, verdict.Statistic + FaultSearch.Tie) : limit;
-        foreach (IGrouping<string, Equation> distances in fix.Equations.Where(e => e.Quantity.IsLength()).GroupBy(e => e.Station.Sensor.System))
+        limit = verdict is { Outcome: Outcome.Recovered, Excluded.Count: 1 }
+            ? Math.Min(limit, verdict.Statistic + FaultSearch.Tie)
+            : limit;
+        foreach (
+            IGrouping<string, Equation> distances in fix
+                .Equations.Where(e => e.Quantity.IsLength())
+                .GroupBy(e => e.Station.Sensor.System)
+        )
         {
             string system = distances.Key;
-            double Statistic(double factor) => solver.Solve(
-                ConventionHints.Apply(fix.Equations, e => e.Reading.Value * (e.Quantity.IsLength() && e.Station.Sensor.System == system ? factor : 1)), fix.Solution).Statistic;
+            double Statistic(double factor) =>
+                solver
+                    .Solve(
+                        ConventionHints.Apply(fix.Equations, e =>
+                            e.Reading.Value * (e.Quantity.IsLength() && e.Station.Sensor.System == system ? factor : 1)
+                        ),
+                        fix.Solution
+                    )
+                    .Statistic;
 
             // The statistic can have several minima, so the closed form gives the first start.
             double start = 1 / DistanceScale.Fit([.. distances.Select(e => (e.Station.Pose.Origin, e.Value))]);
-            if (distances.DistinctBy(e => e.Station).Count() >= 3 && (Minimize(Statistic, start, limit) ?? Minimize(Statistic, 1, limit)) is { } factor and not 1)
+            if (
+                distances.DistinctBy(e => e.Station).Count() >= 3
+                && (Minimize(Statistic, start, limit) ?? Minimize(Statistic, 1, limit)) is { } factor and not 1
+            )
             {
                 return $"Hint: the readings would agree if all distances of {system} were {(factor < 1 ? "shorter" : "longer")} by one factor. Check the temperature or the speed of sound.";
             }
@@ -44,7 +64,7 @@ internal static class CommonScale
         const double Step = 1e-3;
         double Bounded() => Math.Abs(factor - 1) < LargestError ? statistic(factor) : double.NaN;
         double value = Bounded();
-        for (double before = double.PositiveInfinity; value >= limit && value < 0.7 * before;)
+        for (double before = double.PositiveInfinity; value >= limit && value < 0.7 * before; )
         {
             (double below, double above) = (statistic(factor - Step), statistic(factor + Step));
             factor -= Step * (above - below) / (2 * (above - 2 * value + below));

@@ -16,7 +16,11 @@ public sealed record ConsistencyOptions
     public ConsistencyMethod Method { get; init; }
 
     /// <summary>The risk of failing a sound fix.</summary>
-    public double Alpha { get; init => field = Quantiles.RequireRisk(value); } = 0.05;
+    public double Alpha
+    {
+        get;
+        init => field = Quantiles.RequireRisk(value);
+    } = 0.05;
 
     /// <summary>For Franceschini2009, in millimetres. By default the readings' own.</summary>
     public double? DistanceSigma { get; init; }
@@ -50,7 +54,11 @@ public static class ConsistencyTester
             if (verdict.Hint == "" && CommonScale.Find(fix, verdict) is { } hint)
             {
                 // One error that all distances share is likelier than several that happen to mimic it.
-                verdict = options.Method == ConsistencyMethod.Subset && verdict is { Outcome: Outcome.Recovered, Excluded.Count: > 1 } ? verdict.InDoubt() : verdict;
+                verdict =
+                    options.Method == ConsistencyMethod.Subset
+                    && verdict is { Outcome: Outcome.Recovered, Excluded.Count: > 1 }
+                        ? verdict.InDoubt()
+                        : verdict;
                 verdict.Hint = hint;
             }
         }
@@ -60,14 +68,21 @@ public static class ConsistencyTester
     }
 
     /// <summary>The outcome for readings that agree: accepted, unless they fit two positions or none.</summary>
-    internal static Outcome Accept(Fix fix) => fix.Status switch
-    {
-        FixStatus.Solved => fix.LeftOut is null ? Outcome.Consistent : Outcome.Recovered,
-        _ => Outcome.Untestable,
-    };
+    internal static Outcome Accept(Fix fix) =>
+        fix.Status switch
+        {
+            FixStatus.Solved => fix.LeftOut is null ? Outcome.Consistent : Outcome.Recovered,
+            _ => Outcome.Untestable,
+        };
 
     internal static Verdict NothingToTest(Fix fix) =>
-        new(fix, Outcome.Untestable, fix.Solution.HasPosition ? $"No reading is redundant, so nothing checks the position. {fix.Reason}".TrimEnd() : fix.Reason);
+        new(
+            fix,
+            Outcome.Untestable,
+            fix.Solution.HasPosition
+                ? $"No reading is redundant, so nothing checks the position. {fix.Reason}".TrimEnd()
+                : fix.Reason
+        );
 
     /// <summary>A tracked or adjusted fix rests on more than its own readings, so it is tested and not solved again.</summary>
     private static Verdict AsItStands(Fix fix, double alpha)
@@ -78,7 +93,11 @@ public static class ConsistencyTester
         }
 
         var energy = new Check(TestKind.Energy, fix.Statistic, Quantiles.ChiSquare(fix.DegreesOfFreedom, alpha));
-        return new(fix, energy.Passed ? Accept(fix) : Outcome.Rejected, energy.Passed ? fix.Reason : $"{Check.Failures([energy])} {fix.Reason}".TrimEnd())
+        return new(
+            fix,
+            energy.Passed ? Accept(fix) : Outcome.Rejected,
+            energy.Passed ? fix.Reason : $"{Check.Failures([energy])} {fix.Reason}".TrimEnd()
+        )
         {
             Statistic = fix.Statistic,
             DegreesOfFreedom = fix.DegreesOfFreedom,

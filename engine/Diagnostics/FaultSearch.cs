@@ -17,11 +17,22 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, SuspectSet suspects, 
 
     /// <summary>Per reading; empty unless the fix is a point that is well determined and only mildly strained.</summary>
     private readonly (double Square, double Leverage)[] _influence =
-        solver is PointSolver && fix is { Status: FixStatus.Solved, DegreesOfFreedom: >= 4, Solution.Alternative: null } && fix.Statistic < PointSolver.Plausible(0)
-            ? Array.ConvertAll(fix.Equations, e => (Math.Pow(e.Residual(fix.Solution.Pose.Origin, out Geometry.Vec3 slope), 2), fix.Solution.Covariance.Quadratic(slope)))
+        solver is PointSolver
+        && fix is { Status: FixStatus.Solved, DegreesOfFreedom: >= 4, Solution.Alternative: null }
+        && fix.Statistic < PointSolver.Plausible(0)
+            ? Array.ConvertAll(fix.Equations, e =>
+                (
+                    Math.Pow(e.Residual(fix.Solution.Pose.Origin, out Geometry.Vec3 slope), 2),
+                    fix.Solution.Covariance.Quadratic(slope)
+                )
+            )
             : [];
 
-    private Explanation _best = new(0, fix.Solution, double.IsFinite(fix.Statistic) ? suspects.Cost(0, fix.Solution) : double.MaxValue);
+    private Explanation _best = new(
+        0,
+        fix.Solution,
+        double.IsFinite(fix.Statistic) ? suspects.Cost(0, fix.Solution) : double.MaxValue
+    );
 
     private bool IsBody => solver.Unknowns > 3;
 
@@ -36,7 +47,12 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, SuspectSet suspects, 
             Descend(_best);
         }
 
-        if (IsBody && !_best.Excluded.IsZero && Evaluate(_best.Excluded, hint: null) is { } afresh && afresh.Cost < _best.Cost + Tie)
+        if (
+            IsBody
+            && !_best.Excluded.IsZero
+            && Evaluate(_best.Excluded, hint: null) is { } afresh
+            && afresh.Cost < _best.Cost + Tie
+        )
         {
             // The trials followed one branch; only a full search shows whether the remaining readings allow another.
             _best = afresh;
@@ -44,15 +60,21 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, SuspectSet suspects, 
 
         // Excluding a little more or less of the same suspects is no other explanation.
         BigInteger chosen = _best.Excluded;
-        IEnumerable<Explanation> rivals = _tried.Values.OfType<Explanation>()
-            .Where(other => other.Cost < _best.Cost + Tie && (other.Excluded & chosen) != other.Excluded && (other.Excluded & chosen) != chosen);
+        IEnumerable<Explanation> rivals = _tried
+            .Values.OfType<Explanation>()
+            .Where(other =>
+                other.Cost < _best.Cost + Tie
+                && (other.Excluded & chosen) != other.Excluded
+                && (other.Excluded & chosen) != chosen
+            );
         return [_best, .. rivals.OrderBy(other => other.Cost)];
     }
 
     /// <summary>True if no larger set can matter.</summary>
     private bool Exhaust()
     {
-        double sets = 1, budget = Math.Min(IsBody ? 400 : 1500, 50_000.0 / fix.Equations.Length);
+        double sets = 1,
+            budget = Math.Min(IsBody ? 400 : 1500, 50_000.0 / fix.Equations.Length);
         for (int size = 1; size < fix.DegreesOfFreedom && size * suspects.LowestPrice < _best.Cost + Tie; size++)
         {
             sets *= (suspects.Moves.Length - size + 1.0) / size;
@@ -121,8 +143,11 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, SuspectSet suspects, 
         return Math.Min(IsBody ? 25 : 600, (IsBody ? 3 : 12) / Math.Pow(sound, sampleSize));
     }
 
-    private BigInteger Dissenters(Solution solution, double strain) => Enumerable.Range(0, suspects.Count)
-        .Where(part => suspects.Strain(part, solution) > strain).Aggregate(BigInteger.Zero, (set, part) => set | SuspectSet.Bit(part));
+    private BigInteger Dissenters(Solution solution, double strain) =>
+        Enumerable
+            .Range(0, suspects.Count)
+            .Where(part => suspects.Strain(part, solution) > strain)
+            .Aggregate(BigInteger.Zero, (set, part) => set | SuspectSet.Bit(part));
 
     /// <summary>Puts in or takes out one part or sensor at a time, for as long as that lowers the cost.</summary>
     private void Descend(Explanation from)
@@ -135,8 +160,16 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, SuspectSet suspects, 
             {
                 // Among many parts only the most strained are worth taking out.
                 Explanation at = from;
-                moves = moves.Where(move => (at.Excluded & move) == move).Concat(moves.Where(move => (at.Excluded & move) != move)
-                    .OrderByDescending(move => suspects.Parts(move).Average(part => suspects.Strain(part, at.Solution))).Take(8));
+                moves = moves
+                    .Where(move => (at.Excluded & move) == move)
+                    .Concat(
+                        moves
+                            .Where(move => (at.Excluded & move) != move)
+                            .OrderByDescending(move =>
+                                suspects.Parts(move).Average(part => suspects.Strain(part, at.Solution))
+                            )
+                            .Take(8)
+                    );
             }
 
             foreach (BigInteger move in moves)
@@ -178,7 +211,9 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, SuspectSet suspects, 
         (bool[] mask, double squares, double leverage) = (suspects.Mask(excluded), 0, 0);
         for (int i = 0; i < mask.Length; i++)
         {
-            (squares, leverage) = mask[i] ? (squares + _influence[i].Square, leverage + _influence[i].Leverage) : (squares, leverage);
+            (squares, leverage) = mask[i]
+                ? (squares + _influence[i].Square, leverage + _influence[i].Leverage)
+                : (squares, leverage);
         }
 
         return leverage < 0.9 ? Math.Max(0, fix.Statistic - 1.1 * squares / (1 - leverage)) : 0;
@@ -188,6 +223,8 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, SuspectSet suspects, 
     {
         cancellation.ThrowIfCancellationRequested();
         Solution solution = solver.Solve(suspects.Kept(excluded), hint);
-        return solution.DegreesOfFreedom > 0 && double.IsFinite(solution.Statistic) ? new(excluded, solution, suspects.Cost(excluded, solution)) : null;
+        return solution.DegreesOfFreedom > 0 && double.IsFinite(solution.Statistic)
+            ? new(excluded, solution, suspects.Cost(excluded, solution))
+            : null;
     }
 }

@@ -20,16 +20,27 @@ internal static class Franceschini2009
 
         if (!Array.TrueForAll(equations, e => e.Quantity.IsLength()))
         {
-            return new(fix, Outcome.Untestable, "Franceschini2009 tests distances only, and this fix has angles. Use the default method.");
+            return new(
+                fix,
+                Outcome.Untestable,
+                "Franceschini2009 tests distances only, and this fix has angles. Use the default method."
+            );
         }
 
-        var energies = SeparateTargets.Locate(equations, fix.Solution).Where(target => target.Equations.Length > 3).Select(target =>
-        {
-            Equation[] own = target.Equations;
-            double energy = own.Average(e => Math.Pow(e.Residual(target.Solution.Pose.Origin, out _) * e.Sigma, 2));
-            double sigma = options.DistanceSigma ?? Math.Sqrt(own.Average(e => e.Sigma * e.Sigma));
-            return (Check: EnergyCheck(energy, own.Length, sigma, options.Alpha, own[0].Reading.Target), Freedom: own.Length - 1);
-        }).ToList();
+        var energies = SeparateTargets
+            .Locate(equations, fix.Solution)
+            .Where(target => target.Equations.Length > 3)
+            .Select(target =>
+            {
+                Equation[] own = target.Equations;
+                double energy = own.Average(e => Math.Pow(e.Residual(target.Solution.Pose.Origin, out _) * e.Sigma, 2));
+                double sigma = options.DistanceSigma ?? Math.Sqrt(own.Average(e => e.Sigma * e.Sigma));
+                return (
+                    Check: EnergyCheck(energy, own.Length, sigma, options.Alpha, own[0].Reading.Target),
+                    Freedom: own.Length - 1
+                );
+            })
+            .ToList();
         List<Check> checks = [.. energies.Select(energy => energy.Check)];
         if (SeparateTargets.LengthError(equations, fix.Solution) is { } length)
         {
@@ -44,13 +55,21 @@ internal static class Franceschini2009
 
         bool passed = checks.TrueForAll(check => check.Passed);
         var worst = energies.OrderByDescending(energy => energy.Check.Statistic / energy.Check.Limit).FirstOrDefault();
-        return new(fix, passed ? ConsistencyTester.Accept(fix) : Outcome.Rejected, passed ? fix.Reason : Check.Failures(checks))
+        return new(
+            fix,
+            passed ? ConsistencyTester.Accept(fix) : Outcome.Rejected,
+            passed ? fix.Reason : Check.Failures(checks)
+        )
         {
             Statistic = worst.Check?.Statistic ?? double.NaN,
             DegreesOfFreedom = worst.Freedom,
             Limit = worst.Check?.Limit ?? double.NaN,
             Checks = checks.ToFlatList(),
-            Suspects = checks.Where(check => !check.Passed && check.Sensor != "").Select(check => check.Sensor).Distinct().ToFlatList(),
+            Suspects = checks
+                .Where(check => !check.Passed && check.Sensor != "")
+                .Select(check => check.Sensor)
+                .Distinct()
+                .ToFlatList(),
         };
     }
 
@@ -58,8 +77,17 @@ internal static class Franceschini2009
     public static Check EnergyCheck(double energy, int beacons, double sigma, double alpha, string target = "") =>
         new(TestKind.Energy, energy, sigma * sigma / beacons * Quantiles.ChiSquare(beacons - 1, alpha), target: target);
 
-    public static Check LengthCheck(double residual, double sigma, double alpha) => new(TestKind.ProbeLength, residual, Quantiles.TwoSidedNormal(alpha) * sigma);
+    public static Check LengthCheck(double residual, double sigma, double alpha) =>
+        new(TestKind.ProbeLength, residual, Quantiles.TwoSidedNormal(alpha) * sigma);
 
-    public static IEnumerable<Check> TwoWayChecks(Equation[] equations, double risk, double? sigma) => equations.Where(e => !double.IsNaN(e.TwoWay))
-        .Select(e => new Check(TestKind.TwoWay, e.TwoWay, Quantiles.TwoSidedNormal(risk) * (sigma ?? e.TwoWaySigma), e.Station.Name, e.Reading.Target));
+    public static IEnumerable<Check> TwoWayChecks(Equation[] equations, double risk, double? sigma) =>
+        equations
+            .Where(e => !double.IsNaN(e.TwoWay))
+            .Select(e => new Check(
+                TestKind.TwoWay,
+                e.TwoWay,
+                Quantiles.TwoSidedNormal(risk) * (sigma ?? e.TwoWaySigma),
+                e.Station.Name,
+                e.Reading.Target
+            ));
 }

@@ -23,8 +23,14 @@ internal static class Maisano2019
         {
             // The paper takes a tracker's distance meter and its encoders for two sensors.
             Equation suspect = current.UsedEquations[worst];
-            bool[] leftOut = [.. fix.Equations.Select((e, i) =>
-                current.LeftOut?[i] == true || (e.Station == suspect.Station && e.Quantity.IsLength() == suspect.Quantity.IsLength()))];
+            bool[] leftOut =
+            [
+                .. fix.Equations.Select(
+                    (e, i) =>
+                        current.LeftOut?[i] == true
+                        || (e.Station == suspect.Station && e.Quantity.IsLength() == suspect.Quantity.IsLength())
+                ),
+            ];
             Solution solution = solver.Solve([.. fix.Equations.Where((_, i) => !leftOut[i])]);
             if (solution.DegreesOfFreedom < 1 || !double.IsFinite(solution.Statistic))
             {
@@ -35,8 +41,14 @@ internal static class Maisano2019
         }
 
         Check last = GlobalTest(Normalized(current), alpha);
-        string reason = (first.Passed ? "" : Check.Failures([first])) + (current.LeftOut is null ? "" : $" Excluded {Words.List(current.Excluded)}.");
-        return new(current, last.Passed ? ConsistencyTester.Accept(current) : Outcome.Rejected, $"{reason} {current.Reason}".Trim())
+        string reason =
+            (first.Passed ? "" : Check.Failures([first]))
+            + (current.LeftOut is null ? "" : $" Excluded {Words.List(current.Excluded)}.");
+        return new(
+            current,
+            last.Passed ? ConsistencyTester.Accept(current) : Outcome.Rejected,
+            $"{reason} {current.Reason}".Trim()
+        )
         {
             Statistic = last.Statistic,
             DegreesOfFreedom = current.UsedEquations.Length,
@@ -56,5 +68,6 @@ internal static class Maisano2019
         return Math.Abs(normalized[worst]) > Quantiles.TwoSidedNormal(alpha) ? worst : null;
     }
 
-    private static double[] Normalized(Fix fix) => [.. fix.UsedEquations.Select(e => e.Residual(fix.Solution.Pose.ToGlobal(e.Offset), out _))];
+    private static double[] Normalized(Fix fix) =>
+        [.. fix.UsedEquations.Select(e => e.Residual(fix.Solution.Pose.ToGlobal(e.Offset), out _))];
 }

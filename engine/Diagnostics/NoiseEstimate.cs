@@ -29,7 +29,8 @@ public sealed class NoiseEstimate
 
     public string System { get; }
     public NoiseQuantity Quantity { get; }
-    public string Unit => Quantity is NoiseQuantity.Azimuth or NoiseQuantity.Elevation or NoiseQuantity.Sweep ? "deg" : "mm";
+    public string Unit =>
+        Quantity is NoiseQuantity.Azimuth or NoiseQuantity.Elevation or NoiseQuantity.Sweep ? "deg" : "mm";
     public int Count { get; internal init; }
 
     /// <summary>The common bias of these readings; NaN where the fit absorbs it whole.</summary>
@@ -62,37 +63,57 @@ public sealed class NoiseEstimate
     public static Network Apply(Network network, IEnumerable<NoiseEstimate> estimates)
     {
         ArgumentNullException.ThrowIfNull(network);
-        NoiseEstimate[] known = [.. estimates.Where(estimate => estimate.Sigma > 0 && estimate.Quantity != NoiseQuantity.ProbeLength)];
+        NoiseEstimate[] known =
+        [
+            .. estimates.Where(estimate => estimate.Sigma > 0 && estimate.Quantity != NoiseQuantity.ProbeLength),
+        ];
         if (Array.Find(known, estimate => network.Sensors.All(sensor => sensor.System != estimate.System)) is { } stray)
         {
-            throw new LvmException($"The network has no system {Words.Quote(stray.System)}; these noise figures belong to another network.");
+            throw new LvmException(
+                $"The network has no system {Words.Quote(stray.System)}; these noise figures belong to another network."
+            );
         }
 
-        return new(network.Stations.Select(s => known.Where(e => e.System == s.Sensor.System).Aggregate(s.Sensor, (sensor, e) => e.Apply(sensor, s))), network.Covariance);
+        return new(
+            network.Stations.Select(s =>
+                known.Where(e => e.System == s.Sensor.System).Aggregate(s.Sensor, (sensor, e) => e.Apply(sensor, s))
+            ),
+            network.Covariance
+        );
     }
 
     public override string ToString() => Invariant($"{System} {Quantity} {Sigma:G3} {Unit}");
 
-    internal static NoiseQuantity Of(Quantity quantity) => quantity switch
-    {
-        Sensors.Quantity.Distance => NoiseQuantity.Distance,
-        Sensors.Quantity.Azimuth => NoiseQuantity.Azimuth,
-        Sensors.Quantity.Elevation => NoiseQuantity.Elevation,
-        _ => NoiseQuantity.Sweep,
-    };
+    internal static NoiseQuantity Of(Quantity quantity) =>
+        quantity switch
+        {
+            Sensors.Quantity.Distance => NoiseQuantity.Distance,
+            Sensors.Quantity.Azimuth => NoiseQuantity.Azimuth,
+            Sensors.Quantity.Elevation => NoiseQuantity.Elevation,
+            _ => NoiseQuantity.Sweep,
+        };
 
     private Sensor Apply(Sensor sensor, Station station)
     {
         double factor = Sigma / StatedSigma;
         double? New(double? old) => IsUniform ? Sigma : old * factor;
         NoiseQuantity read = Quantity == NoiseQuantity.TwoWay ? NoiseQuantity.Distance : Quantity;
-        return !station.Model.Quantities.Any(quantity => Of(quantity) == read) ? sensor : Quantity switch
-        {
-            NoiseQuantity.Distance => sensor with { SigmaDistance = New(sensor.SigmaDistance), SigmaDistancePpm = IsUniform ? null : sensor.SigmaDistancePpm * factor },
-            NoiseQuantity.Azimuth => sensor with { SigmaAzimuth = New(sensor.SigmaAzimuth) },
-            NoiseQuantity.Elevation => sensor with { SigmaElevation = New(sensor.SigmaElevation) },
-            NoiseQuantity.Sweep => sensor with { SigmaSweep = New(sensor.SigmaSweep ?? station.Model.DefaultSigma) },
-            _ => sensor with { SigmaTwoWay = Sigma },
-        };
+        return !station.Model.Quantities.Any(quantity => Of(quantity) == read)
+            ? sensor
+            : Quantity switch
+            {
+                NoiseQuantity.Distance => sensor with
+                {
+                    SigmaDistance = New(sensor.SigmaDistance),
+                    SigmaDistancePpm = IsUniform ? null : sensor.SigmaDistancePpm * factor,
+                },
+                NoiseQuantity.Azimuth => sensor with { SigmaAzimuth = New(sensor.SigmaAzimuth) },
+                NoiseQuantity.Elevation => sensor with { SigmaElevation = New(sensor.SigmaElevation) },
+                NoiseQuantity.Sweep => sensor with
+                {
+                    SigmaSweep = New(sensor.SigmaSweep ?? station.Model.DefaultSigma),
+                },
+                _ => sensor with { SigmaTwoWay = Sigma },
+            };
     }
 }

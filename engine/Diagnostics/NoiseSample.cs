@@ -18,8 +18,11 @@ internal sealed class NoiseSample(string system, NoiseQuantity quantity)
     public double MeanUncertainty { get; set; } = double.NaN;
 
     /// <summary>Whether a few values carry the sigma. Normal noise has an RMS of 1.5 times its median size, and never reaches 12 times that.</summary>
-    public bool HasGrossErrors => Values.Count >= 20 && Values.Select(Math.Abs).Order().ToArray() is var sizes
-        && sizes[^1] > 12 * sizes[sizes.Length / 2] && RootMeanSquare(sizes) > 2 * sizes[sizes.Length / 2];
+    public bool HasGrossErrors =>
+        Values.Count >= 20
+        && Values.Select(Math.Abs).Order().ToArray() is var sizes
+        && sizes[^1] > 12 * sizes[sizes.Length / 2]
+        && RootMeanSquare(sizes) > 2 * sizes[sizes.Length / 2];
 
     /// <summary>From differences that no fit has touched.</summary>
     public static NoiseSample Direct(string system, NoiseQuantity quantity, (double Value, double Stated)[] differences)
@@ -33,19 +36,21 @@ internal sealed class NoiseSample(string system, NoiseQuantity quantity)
     }
 
     /// <summary>With the statistic and the p-value of a normality test, where one was made.</summary>
-    public NoiseEstimate ToEstimate(double statistic = double.NaN, double p = double.NaN, double alpha = 0) => new(system, quantity)
-    {
-        Count = Stated.Count,
-        Mean = Mean,
-        MeanUncertainty = MeanUncertainty,
-        Sigma = Redundancy >= NoiseEstimator.LeastRedundancy ? Sigma : double.NaN,
-        StatedSigma = RootMeanSquare(Stated),
-        Redundancy = Redundancy,
-        IsUniform = Stated.Min() == Stated.Max(),
-        IsNormal = double.IsNaN(p) ? null : p >= alpha,
-        NormalityStatistic = statistic,
-        PValue = p,
-    };
+    public NoiseEstimate ToEstimate(double statistic = double.NaN, double p = double.NaN, double alpha = 0) =>
+        new(system, quantity)
+        {
+            Count = Stated.Count,
+            Mean = Mean,
+            MeanUncertainty = MeanUncertainty,
+            Sigma = Redundancy >= NoiseEstimator.LeastRedundancy ? Sigma : double.NaN,
+            StatedSigma = RootMeanSquare(Stated),
+            Redundancy = Redundancy,
+            IsUniform = Stated.Min() == Stated.Max(),
+            IsNormal = double.IsNaN(p) ? null : p >= alpha,
+            NormalityStatistic = statistic,
+            PValue = p,
+        };
 
-    public static double RootMeanSquare(IEnumerable<double> values) => Math.Sqrt(values.Average(value => value * value));
+    public static double RootMeanSquare(IEnumerable<double> values) =>
+        Math.Sqrt(values.Average(value => value * value));
 }

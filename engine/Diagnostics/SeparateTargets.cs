@@ -9,11 +9,14 @@ internal static class SeparateTargets
 {
     /// <summary>Each search starts where the rigid solution puts the target, which keeps all on the same side of any mirror.</summary>
     public static List<(Equation[] Equations, Solution Solution)> Locate(Equation[] equations, Solution rigid) =>
-    [
-        .. equations.GroupBy(e => e.Reading.Target).Select(group => group.ToArray()).Where(own => own.Length >= 3)
-            .Select(own => (Equations: own, Solution: PointSolver.Refine(own, rigid.Pose.ToGlobal(own[0].Offset))))
-            .Where(target => target.Solution.HasPosition),
-    ];
+        [
+            .. equations
+                .GroupBy(e => e.Reading.Target)
+                .Select(group => group.ToArray())
+                .Where(own => own.Length >= 3)
+                .Select(own => (Equations: own, Solution: PointSolver.Refine(own, rigid.Pose.ToGlobal(own[0].Offset))))
+                .Where(target => target.Solution.HasPosition),
+        ];
 
     /// <summary>For a two-target probe: the measured length less the known one, and its propagated sigma.</summary>
     public static (double Residual, double Sigma)? LengthError(Equation[] equations, Solution rigid)

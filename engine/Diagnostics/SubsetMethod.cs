@@ -28,7 +28,8 @@ internal static class SubsetMethod
         Explanation best = explanations[0];
         if (best.Excluded.IsZero)
         {
-            string why = fix.DegreesOfFreedom < 2 ? "Too few readings are redundant to tell which sensor is wrong."
+            string why =
+                fix.DegreesOfFreedom < 2 ? "Too few readings are redundant to tell which sensor is wrong."
                 : fix.Statistic < 3 * checks[0].Limit ? "No sensor stands out; this may be chance."
                 : "No set of sensors explains that. Too many are wrong, or the network's poses or sigmas are.";
             return Conclude(fix, Outcome.Rejected, $"{failed} {why} {fix.Reason}", checks, checks);
@@ -38,23 +39,40 @@ internal static class SubsetMethod
         Check[] after = Run(mended, alpha);
         if (explanations.Count > 1)
         {
-            string choices = string.Join(", or ", explanations.Take(4).Select(each => suspects.Describe(each.Excluded)));
-            var certain = explanations.Select(each => suspects.Sensors(each.Excluded)).Aggregate((a, b) => a.Intersect(b)).ToFlatList();
-            var possible = explanations.SelectMany(each => suspects.Sensors(each.Excluded)).Except(certain).ToFlatList();
-            string reason = $"{failed} The readings cannot tell what is wrong: {choices}. The position assumes the first.";
+            string choices = string.Join(
+                ", or ",
+                explanations.Take(4).Select(each => suspects.Describe(each.Excluded))
+            );
+            var certain = explanations
+                .Select(each => suspects.Sensors(each.Excluded))
+                .Aggregate((a, b) => a.Intersect(b))
+                .ToFlatList();
+            var possible = explanations
+                .SelectMany(each => suspects.Sensors(each.Excluded))
+                .Except(certain)
+                .ToFlatList();
+            string reason =
+                $"{failed} The readings cannot tell what is wrong: {choices}. The position assumes the first.";
             return Conclude(mended, Outcome.Rejected, reason, checks, after, certain, possible);
         }
 
         string excluded = $"Excluded {suspects.Describe(best.Excluded, best.Solution)}.";
         if (!suspects.IsCredible(best))
         {
-            string reason = $"{failed} So many sensors disagree that the few that agree may do so by chance. The position leaves out {suspects.Describe(best.Excluded)}.";
+            string reason =
+                $"{failed} So many sensors disagree that the few that agree may do so by chance. The position leaves out {suspects.Describe(best.Excluded)}.";
             return Conclude(mended, Outcome.Rejected, reason, checks, after, FlatList<string>.None, mended.Excluded);
         }
 
         return Array.TrueForAll(after, check => check.Passed)
             ? Conclude(mended, ConsistencyTester.Accept(mended), $"{excluded} {failed} {mended.Reason}", checks, after)
-            : Conclude(mended, Outcome.Rejected, $"{excluded} The rest still disagree. {Check.Failures(after)} {mended.Reason}", checks, after);
+            : Conclude(
+                mended,
+                Outcome.Rejected,
+                $"{excluded} The rest still disagree. {Check.Failures(after)} {mended.Reason}",
+                checks,
+                after
+            );
     }
 
     /// <summary>The tests that apply. Each kind gets an equal share of the risk, and the two-way tests share theirs.</summary>
@@ -70,17 +88,32 @@ internal static class SubsetMethod
         bool hasEnergy = fix.DegreesOfFreedom > 0 && double.IsFinite(fix.Statistic);
         (double Residual, double Sigma)? length = SeparateTargets.LengthError(equations, fix.Solution);
         double risk = Quantiles.Share(alpha, (hasEnergy ? 1 : 0) + (length is null ? 0 : 1) + Math.Min(twoWays, 1));
-        Check[] checks = hasEnergy ? [new(TestKind.Energy, fix.Statistic, Quantiles.ChiSquare(fix.DegreesOfFreedom, risk))] : [];
+        Check[] checks = hasEnergy
+            ? [new(TestKind.Energy, fix.Statistic, Quantiles.ChiSquare(fix.DegreesOfFreedom, risk))]
+            : [];
         if (length is { } error)
         {
-            checks = [.. checks, new(TestKind.ProbeLength, error.Residual, Quantiles.TwoSidedNormal(risk) * error.Sigma)];
+            checks =
+            [
+                .. checks,
+                new(TestKind.ProbeLength, error.Residual, Quantiles.TwoSidedNormal(risk) * error.Sigma),
+            ];
         }
 
-        return twoWays == 0 ? checks : [.. checks, .. Franceschini2009.TwoWayChecks(equations, Quantiles.Share(risk, twoWays), null)];
+        return twoWays == 0
+            ? checks
+            : [.. checks, .. Franceschini2009.TwoWayChecks(equations, Quantiles.Share(risk, twoWays), null)];
     }
 
     private static Verdict Conclude(
-        Fix fix, Outcome outcome, string reason, Check[] before, Check[] after, FlatList<string>? excluded = null, FlatList<string>? suspects = null) =>
+        Fix fix,
+        Outcome outcome,
+        string reason,
+        Check[] before,
+        Check[] after,
+        FlatList<string>? excluded = null,
+        FlatList<string>? suspects = null
+    ) =>
         new(fix, outcome, reason.TrimEnd())
         {
             Statistic = fix.Statistic,

@@ -27,9 +27,14 @@ internal sealed class SuspectSet
         _equations = equations;
         _parts =
         [
-            .. Enumerable.Range(0, equations.Length)
-                .GroupBy(i => (equations[i].Station.Index, equations[i].Reading.Target, Angles: !equations[i].Quantity.IsLength()))
-                .OrderBy(part => part.Key.Index).ThenBy(part => part.Key.Target, StringComparer.Ordinal).ThenBy(part => part.Key.Angles)
+            .. Enumerable
+                .Range(0, equations.Length)
+                .GroupBy(i =>
+                    (equations[i].Station.Index, equations[i].Reading.Target, Angles: !equations[i].Quantity.IsLength())
+                )
+                .OrderBy(part => part.Key.Index)
+                .ThenBy(part => part.Key.Target, StringComparer.Ordinal)
+                .ThenBy(part => part.Key.Angles)
                 .Select(part => part.ToArray()),
         ];
 
@@ -38,8 +43,15 @@ internal sealed class SuspectSet
         _prices = [.. _parts.Select(part => Quantiles.ChiSquare(part.Length, risk))];
         _sensors =
         [
-            .. Enumerable.Range(0, Count).GroupBy(part => First(part).Station)
-                .Select(own => (own.Aggregate(BigInteger.Zero, (all, part) => all | Bit(part)), Quantiles.ChiSquare(own.Sum(part => _parts[part].Length), risk))),
+            .. Enumerable
+                .Range(0, Count)
+                .GroupBy(part => First(part).Station)
+                .Select(own =>
+                    (
+                        own.Aggregate(BigInteger.Zero, (all, part) => all | Bit(part)),
+                        Quantiles.ChiSquare(own.Sum(part => _parts[part].Length), risk)
+                    )
+                ),
         ];
         Moves = [.. Enumerable.Range(0, Count).Select(Bit).Union(_sensors.Select(sensor => sensor.Parts))];
     }
@@ -89,7 +101,10 @@ internal sealed class SuspectSet
         for (int part = 0; part < Count; part++)
         {
             bool isOut = !(excluded & Bit(part)).IsZero;
-            cost += !isOut ? TwoWayMisfit(part) : First(part).Quantity.IsLength() && Error(First(part), solution) < 0 ? ShortRangePrice : 0;
+            cost +=
+                !isOut ? TwoWayMisfit(part)
+                : First(part).Quantity.IsLength() && Error(First(part), solution) < 0 ? ShortRangePrice
+                : 0;
         }
 
         return cost;
@@ -97,32 +112,50 @@ internal sealed class SuspectSet
 
     /// <summary>A part's χ² at a solution over its price: above 1, it is cheaper left out.</summary>
     public double Strain(int part, Solution solution) =>
-        (_parts[part].Sum(i => Math.Pow(Error(_equations[i], solution) / _equations[i].Sigma, 2)) + TwoWayMisfit(part)) / _prices[part];
+        (_parts[part].Sum(i => Math.Pow(Error(_equations[i], solution) / _equations[i].Sigma, 2)) + TwoWayMisfit(part))
+        / _prices[part];
 
     /// <summary>The more is excluded, the more ways there are for the rest to agree by chance, and the more redundancy must remain.</summary>
-    public bool IsCredible(Explanation explanation) => 2 * explanation.Solution.DegreesOfFreedom >= Sensors(explanation.Excluded).Count();
+    public bool IsCredible(Explanation explanation) =>
+        2 * explanation.Solution.DegreesOfFreedom >= Sensors(explanation.Excluded).Count();
 
-    public IEnumerable<string> Sensors(BigInteger excluded) => Parts(excluded).Select(part => First(part).Station.Name).Distinct();
+    public IEnumerable<string> Sensors(BigInteger excluded) =>
+        Parts(excluded).Select(part => First(part).Station.Name).Distinct();
 
     /// <summary>Such as "s12 (+812 mm) and the angles of T1 (0.31°)"; the sizes need a solution.</summary>
-    public string Describe(BigInteger excluded, Solution? solution = null) => Words.List(Parts(excluded).Select(part =>
-    {
-        Equation e = First(part);
-        bool isLength = e.Quantity.IsLength();
-        string name = (e.Station.Model.Quantities.Count < 3 ? "" : isLength ? "the distance of " : "the angles of ")
-            + e.Station.Name + (e.Reading.Target == "" ? "" : $" at target {e.Reading.Target}");
-        if (solution is null)
-        {
-            return name;
-        }
+    public string Describe(BigInteger excluded, Solution? solution = null) =>
+        Words.List(
+            Parts(excluded)
+                .Select(part =>
+                {
+                    Equation e = First(part);
+                    bool isLength = e.Quantity.IsLength();
+                    string name =
+                        (
+                            e.Station.Model.Quantities.Count < 3 ? ""
+                            : isLength ? "the distance of "
+                            : "the angles of "
+                        )
+                        + e.Station.Name
+                        + (e.Reading.Target == "" ? "" : $" at target {e.Reading.Target}");
+                    if (solution is null)
+                    {
+                        return name;
+                    }
 
-        double worst = _parts[part].Select(i => Error(_equations[i], solution)).MaxBy(Math.Abs) * e.Quantity.UserScale();
-        return isLength ? Invariant($"{name} ({worst:+0.0##;-0.0##} mm)") : Invariant($"{name} ({Math.Abs(worst):0.0###}°)");
-    }));
+                    double worst =
+                        _parts[part].Select(i => Error(_equations[i], solution)).MaxBy(Math.Abs)
+                        * e.Quantity.UserScale();
+                    return isLength
+                        ? Invariant($"{name} ({worst:+0.0##;-0.0##} mm)")
+                        : Invariant($"{name} ({Math.Abs(worst):0.0###}°)");
+                })
+        );
 
     public IEnumerable<int> Parts(BigInteger set) => Enumerable.Range(0, Count).Where(part => !(set >> part).IsEven);
 
-    private static double Error(in Equation e, Solution solution) => e.Residual(solution.Pose.ToGlobal(e.Offset), out _) * e.Sigma;
+    private static double Error(in Equation e, Solution solution) =>
+        e.Residual(solution.Pose.ToGlobal(e.Offset), out _) * e.Sigma;
 
     private Equation First(int part) => _equations[_parts[part][0]];
 
@@ -131,7 +164,9 @@ internal sealed class SuspectSet
         double sum = 0;
         foreach (int i in _parts[part])
         {
-            sum += double.IsNaN(_equations[i].TwoWay) ? 0 : Math.Pow(_equations[i].TwoWay / _equations[i].TwoWaySigma, 2);
+            sum += double.IsNaN(_equations[i].TwoWay)
+                ? 0
+                : Math.Pow(_equations[i].TwoWay / _equations[i].TwoWaySigma, 2);
         }
 
         return sum;

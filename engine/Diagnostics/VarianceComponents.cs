@@ -49,7 +49,14 @@ internal sealed class VarianceComponents
             }
 
             double[] gradient = new double[solution.PoseCovariance is null ? 3 : 6];
-            rows.Add(new(group, e.Sigma * e.Quantity.UserScale(), e.Residual(e.Station.Pose, solution.Pose, gradient), gradient));
+            rows.Add(
+                new(
+                    group,
+                    e.Sigma * e.Quantity.UserScale(),
+                    e.Residual(e.Station.Pose, solution.Pose, gradient),
+                    gradient
+                )
+            );
             Groups[group].Stated.Add(rows[^1].Sigma);
         }
 
@@ -59,8 +66,11 @@ internal sealed class VarianceComponents
     /// <summary>One round of new weights; returns the largest relative change.</summary>
     private double Reweigh()
     {
-        double[] squares = new double[Groups.Count], redundancies = new double[Groups.Count];
-        foreach ((Row row, double residual, double redundancy) in _fixes.SelectMany(rows => Fit(rows, row => row.Misfit)))
+        double[] squares = new double[Groups.Count],
+            redundancies = new double[Groups.Count];
+        foreach (
+            (Row row, double residual, double redundancy) in _fixes.SelectMany(rows => Fit(rows, row => row.Misfit))
+        )
         {
             squares[row.Group] += residual * residual;
             redundancies[row.Group] += redundancy;
@@ -70,7 +80,10 @@ internal sealed class VarianceComponents
         for (int group = 0; group < Groups.Count; group++)
         {
             Groups[group].Redundancy = redundancies[group];
-            double ratio = redundancies[group] > 0.05 && squares[group] > 1e-12 ? Math.Sqrt(squares[group] / redundancies[group]) : 1;
+            double ratio =
+                redundancies[group] > 0.05 && squares[group] > 1e-12
+                    ? Math.Sqrt(squares[group] / redundancies[group])
+                    : 1;
             _factors[group] *= ratio;
             change = Math.Max(change, Math.Abs(ratio - 1));
         }
@@ -89,7 +102,9 @@ internal sealed class VarianceComponents
             var fitted = Fit(_fixes[index], row => row.Misfit);
             foreach (var own in fitted.GroupBy(each => each.Row.Group))
             {
-                foreach ((Row row, double pattern, _) in Fit(_fixes[index], row => row.Group == own.Key ? 1 / row.Sigma : 0))
+                foreach (
+                    (Row row, double pattern, _) in Fit(_fixes[index], row => row.Group == own.Key ? 1 / row.Sigma : 0)
+                )
                 {
                     normal[row.Group, own.Key] += pattern * Weight(row) / row.Sigma;
                 }
@@ -100,8 +115,13 @@ internal sealed class VarianceComponents
                 // Residuals of one fix are correlated, so take no more of them than it has degrees of freedom.
                 var testable = own.Where(each => each.Redundancy > 1e-3).ToArray();
                 int independent = Math.Min(testable.Length, Math.Max(1, (int)own.Sum(each => each.Redundancy)));
-                Groups[own.Key].Values.AddRange(Enumerable.Range(index, independent)
-                    .Select(i => testable[i % testable.Length]).Select(each => each.Residual / Math.Sqrt(each.Redundancy)));
+                Groups[own.Key]
+                    .Values.AddRange(
+                        Enumerable
+                            .Range(index, independent)
+                            .Select(i => testable[i % testable.Length])
+                            .Select(each => each.Residual / Math.Sqrt(each.Redundancy))
+                    );
             }
         }
 
@@ -122,10 +142,13 @@ internal sealed class VarianceComponents
     private List<(Row Row, double Residual, double Redundancy)> Fit(Row[] rows, Func<Row, double> misfit)
     {
         int n = rows[0].Gradient.Length;
-        Span<double> normal = stackalloc double[n * n], step = stackalloc double[n], column = stackalloc double[n];
+        Span<double> normal = stackalloc double[n * n],
+            step = stackalloc double[n],
+            column = stackalloc double[n];
         foreach (Row row in rows)
         {
-            double weight = Weight(row) * Weight(row), value = misfit(row);
+            double weight = Weight(row) * Weight(row),
+                value = misfit(row);
             Cholesky.AddOuter(normal, row.Gradient, weight);
             for (int i = 0; i < n; i++)
             {
@@ -145,7 +168,13 @@ internal sealed class VarianceComponents
             row.Gradient.CopyTo(column);
             Cholesky.Solve(normal, column);
             double weight = Weight(row);
-            fitted.Add((row, weight * (misfit(row) - Cholesky.Dot(row.Gradient, step)), 1 - weight * weight * Cholesky.Dot(row.Gradient, column)));
+            fitted.Add(
+                (
+                    row,
+                    weight * (misfit(row) - Cholesky.Dot(row.Gradient, step)),
+                    1 - weight * weight * Cholesky.Dot(row.Gradient, column)
+                )
+            );
         }
 
         return fitted;

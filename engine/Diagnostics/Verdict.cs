@@ -32,7 +32,11 @@ public sealed class Verdict : IPoint
     public bool IsConsistent => Outcome is Outcome.Consistent or Outcome.Recovered;
 
     /// <summary>The sensors found to be wrong.</summary>
-    public FlatList<string> Excluded { get => field ?? Fix.Excluded; internal init; }
+    public FlatList<string> Excluded
+    {
+        get => field ?? Fix.Excluded;
+        internal init;
+    }
 
     /// <summary>Sensors that may be the wrong ones, where several explanations are equally good.</summary>
     public FlatList<string> Suspects { get; internal init; } = FlatList<string>.None;
@@ -49,7 +53,10 @@ public sealed class Verdict : IPoint
     public double Statistic { get; internal init; } = double.NaN;
     public int DegreesOfFreedom { get; internal init; }
     public double Limit { get; internal init; } = double.NaN;
-    public string Reason { get => Hint == "" ? field : $"{field} {Hint}"; }
+    public string Reason
+    {
+        get => Hint == "" ? field : $"{field} {Hint}";
+    }
 
     /// <summary>A wrong unit or convention that would explain the residuals; usually empty.</summary>
     public string Hint { get; internal set; } = "";
@@ -68,13 +75,18 @@ public sealed class Verdict : IPoint
     public override string ToString() => $"{Point} {Outcome}";
 
     /// <summary>The same, rejected, with the excluded sensors as mere suspects.</summary>
-    internal Verdict InDoubt() => new(Fix, Outcome.Rejected, $"{Check.Failures([.. Checks])} The position leaves out {Words.List(Excluded)}, but they may be sound.")
-    {
-        Statistic = Statistic,
-        DegreesOfFreedom = DegreesOfFreedom,
-        Limit = Limit,
-        Checks = Checks,
-        Excluded = FlatList<string>.None,
-        Suspects = Excluded,
-    };
+    internal Verdict InDoubt() =>
+        new(
+            Fix,
+            Outcome.Rejected,
+            $"{Check.Failures([.. Checks])} The position leaves out {Words.List(Excluded)}, but they may be sound."
+        )
+        {
+            Statistic = Statistic,
+            DegreesOfFreedom = DegreesOfFreedom,
+            Limit = Limit,
+            Checks = Checks,
+            Excluded = FlatList<string>.None,
+            Suspects = Excluded,
+        };
 }

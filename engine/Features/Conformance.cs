@@ -24,7 +24,8 @@ internal static class Conformance
     {
         double along = deviation.Length > 0 ? covariance.Quadratic(deviation.Unit) : 0;
         return deviation.Length + Expanded(covariance) <= tolerance ? Conformity.Conforms
-            : deviation.Length - Coverage * Math.Sqrt(Math.Max(along, 0)) > tolerance ? Conformity.DoesNotConform : Conformity.Undecided;
+            : deviation.Length - Coverage * Math.Sqrt(Math.Max(along, 0)) > tolerance ? Conformity.DoesNotConform
+            : Conformity.Undecided;
     }
 
     /// <summary>Twice the root sum of squares of the three sigmas. It covers at least 95 %, whatever the ellipsoid's shape.</summary>

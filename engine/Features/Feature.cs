@@ -13,7 +13,8 @@ public sealed record FeatureResidual(string Point, double Distance)
 /// <summary>A shape fitted to points, in millimetres and degrees. What a shape does not have is null.</summary>
 public sealed class Feature : IPoint
 {
-    internal Feature(string name, Form geometry, Matrix spread, FlatList<FeatureResidual> residuals) => (Point, Geometry, Spread, Residuals) = (name, geometry, spread, residuals);
+    internal Feature(string name, Form geometry, Matrix spread, FlatList<FeatureResidual> residuals) =>
+        (Point, Geometry, Spread, Residuals) = (name, geometry, spread, residuals);
 
     /// <summary>The feature's name.</summary>
     public string Point { get; }
@@ -36,7 +37,10 @@ public sealed class Feature : IPoint
     public double? Angle => Shape == Shape.Cone ? 2 * Geometry.Slope / LvmTools.Geometry.Angle.Degree : null;
 
     /// <summary>The width of the zone about this least-squares shape that holds all points; for a line, its diameter.</summary>
-    public double Form => Shape == Shape.Line ? 2 * Residuals.Max(each => each.Distance) : Residuals.Max(each => each.Distance) - Residuals.Min(each => each.Distance);
+    public double Form =>
+        Shape == Shape.Line
+            ? 2 * Residuals.Max(each => each.Distance)
+            : Residuals.Max(each => each.Distance) - Residuals.Min(each => each.Distance);
     public double Rms => Math.Sqrt(Residuals.Average(each => each.Distance * each.Distance));
     public int Count => Residuals.Count;
     public double SigmaX => Sigma(0);
@@ -44,7 +48,8 @@ public sealed class Feature : IPoint
     public double SigmaZ => Sigma(2);
 
     /// <summary>The root sum of squares of the direction's two angular sigmas.</summary>
-    public double? SigmaDirection => Axis is null ? null : Math.Sqrt(Sym3.From(Spread, 3).Trace) / LvmTools.Geometry.Angle.Degree;
+    public double? SigmaDirection =>
+        Axis is null ? null : Math.Sqrt(Sym3.From(Spread, 3).Trace) / LvmTools.Geometry.Angle.Degree;
     public double? SigmaDiameter => Diameter is null ? null : Sigma(6);
     public double? SigmaAngle => Angle is null ? null : Sigma(7);
 

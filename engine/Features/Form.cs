@@ -19,18 +19,26 @@ public enum Shape
 internal readonly record struct Form(Shape Shape, Vec3 Point, Vec3 Axis, double Radius = 0, double Slope = 0)
 {
     /// <summary>The ways in which a form can change: shifts along u, v and the axis, turns about u and v, its radius and its slope.</summary>
-    public const int ShiftU = 0, ShiftV = 1, Along = 2, TurnU = 3, TurnV = 4, Grow = 5, Open = 6, Ways = 7;
+    public const int ShiftU = 0,
+        ShiftV = 1,
+        Along = 2,
+        TurnU = 3,
+        TurnV = 4,
+        Grow = 5,
+        Open = 6,
+        Ways = 7;
 
     /// <summary>Those of the ways that change this shape.</summary>
-    public int[] Freedoms => Shape switch
-    {
-        Shape.Line => [ShiftU, ShiftV, TurnU, TurnV],
-        Shape.Plane => [Along, TurnU, TurnV],
-        Shape.Circle => [ShiftU, ShiftV, Along, TurnU, TurnV, Grow],
-        Shape.Sphere => [ShiftU, ShiftV, Along, Grow],
-        Shape.Cylinder => [ShiftU, ShiftV, TurnU, TurnV, Grow],
-        _ => [ShiftU, ShiftV, TurnU, TurnV, Grow, Open],
-    };
+    public int[] Freedoms =>
+        Shape switch
+        {
+            Shape.Line => [ShiftU, ShiftV, TurnU, TurnV],
+            Shape.Plane => [Along, TurnU, TurnV],
+            Shape.Circle => [ShiftU, ShiftV, Along, TurnU, TurnV, Grow],
+            Shape.Sphere => [ShiftU, ShiftV, Along, Grow],
+            Shape.Cylinder => [ShiftU, ShiftV, TurnU, TurnV, Grow],
+            _ => [ShiftU, ShiftV, TurnU, TurnV, Grow, Open],
+        };
 
     /// <summary>A curve is missed in two directions, a surface in one.</summary>
     public int Misses => Shape is Shape.Line or Shape.Circle ? 2 : 1;
@@ -47,7 +55,13 @@ internal readonly record struct Form(Shape Shape, Vec3 Point, Vec3 Axis, double 
         }
 
         Vec3 turn = Frame.TransposeTimes(new(step[TurnU], step[TurnV], 0));
-        return new(Shape, Point + Frame.TransposeTimes(Vec3.From(step)), (Rotations.Exp(turn) * Axis).Unit, Radius + step[Grow], Slope + step[Open]);
+        return new(
+            Shape,
+            Point + Frame.TransposeTimes(Vec3.From(step)),
+            (Rotations.Exp(turn) * Axis).Unit,
+            Radius + step[Grow],
+            Slope + step[Open]
+        );
     }
 
     /// <summary>A point's signed distance from the form in one direction, that direction, and how the distance falls with each way.</summary>
@@ -65,7 +79,12 @@ internal readonly record struct Form(Shape Shape, Vec3 Point, Vec3 Axis, double 
         };
         Vec3 moment = local.Cross(outward);
         outward.CopyTo(slopes);
-        (slopes[TurnU], slopes[TurnV], slopes[Grow], slopes[Open]) = (moment.X, moment.Y, (Shape, miss) is (Shape.Circle, 1) ? 0 : 1, flat * sin + local.Z * cos);
+        (slopes[TurnU], slopes[TurnV], slopes[Grow], slopes[Open]) = (
+            moment.X,
+            moment.Y,
+            (Shape, miss) is (Shape.Circle, 1) ? 0 : 1,
+            flat * sin + local.Z * cos
+        );
         normal = frame.TransposeTimes(outward);
         return outward.Dot(local) - radius;
     }
@@ -73,8 +92,15 @@ internal readonly record struct Form(Shape Shape, Vec3 Point, Vec3 Axis, double 
     /// <summary>The same form, with its point on the axis beside a centroid, a positive slope, and an axis that does not flip at random.</summary>
     public Form Tidied(Vec3 centroid)
     {
-        double along = Shape is Shape.Cylinder or Shape.Cone ? (centroid - Point).Dot(Axis) : 0, slope = Math.IEEERemainder(Slope, Math.PI);
+        double along = Shape is Shape.Cylinder or Shape.Cone ? (centroid - Point).Dot(Axis) : 0,
+            slope = Math.IEEERemainder(Slope, Math.PI);
         double radius = (Radius + along * Math.Sin(Slope)) * Math.Sign(Math.Cos(Slope));
-        return new(Shape, Point + along * Axis, Shape == Shape.Cone ? (slope < 0 ? -Axis : Axis) : Axis.Canonical, radius, Math.Abs(slope));
+        return new(
+            Shape,
+            Point + along * Axis,
+            Shape == Shape.Cone ? (slope < 0 ? -Axis : Axis) : Axis.Canonical,
+            radius,
+            Math.Abs(slope)
+        );
     }
 }

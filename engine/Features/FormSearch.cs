@@ -40,10 +40,19 @@ internal sealed class FormSearch
         Vec3[] sample = [.. _points];
         new SeededRandom(1).Shuffle(sample);
         sample = sample[..Math.Min(sample.Length, SampleSize)];
-        IEnumerable<Vec3> axes = shape is Shape.Circle or Shape.Sphere ? [_axes.Row0] : [_axes.Row0, _axes.Row1, _axes.Row2, .. Vec3.Directions(400).Take(200)];
-        IEnumerable<Form> minima = axes.Select(axis => Algebraic(shape, axis, sample)).Where(form => double.IsFinite(Cost(form, sample))).OrderBy(form => Cost(form, sample))
-            .Where((_, rank) => rank < 12 || rank % 8 == 0).Select(form => Refine(form, sample, 60));
-        return Tied(Tied(minima, sample, variance).Select(form => Polish(Refine(form, _points, 500))), _points, variance);
+        IEnumerable<Vec3> axes = shape is Shape.Circle or Shape.Sphere
+            ? [_axes.Row0]
+            : [_axes.Row0, _axes.Row1, _axes.Row2, .. Vec3.Directions(400).Take(200)];
+        IEnumerable<Form> minima = axes.Select(axis => Algebraic(shape, axis, sample))
+            .Where(form => double.IsFinite(Cost(form, sample)))
+            .OrderBy(form => Cost(form, sample))
+            .Where((_, rank) => rank < 12 || rank % 8 == 0)
+            .Select(form => Refine(form, sample, 60));
+        return Tied(
+            Tied(minima, sample, variance).Select(form => Polish(Refine(form, _points, 500))),
+            _points,
+            variance
+        );
     }
 
     /// <summary>
@@ -52,7 +61,13 @@ internal sealed class FormSearch
     /// </summary>
     private Form[] Tied(IEnumerable<Form> forms, Vec3[] points, double? variance)
     {
-        (Form Form, double Cost)[] ranked = [.. forms.Select(form => (form, Cost: Cost(form, points))).Where(each => double.IsFinite(each.Cost)).OrderBy(each => each.Cost)];
+        (Form Form, double Cost)[] ranked =
+        [
+            .. forms
+                .Select(form => (form, Cost: Cost(form, points)))
+                .Where(each => double.IsFinite(each.Cost))
+                .OrderBy(each => each.Cost),
+        ];
         if (ranked is not [var (best, least), ..])
         {
             return [];
@@ -60,8 +75,13 @@ internal sealed class FormSearch
 
         int surplus = Math.Max(1, points.Length - best.Freedoms.Length);
         (double rounding, double? limit) = (1e-16 * Spread.Z, variance * Quantiles.ChiSquare(surplus, TieRisk / 10));
-        bool IsTied(double cost) => cost <= least + rounding
-            || (least < limit ? cost < limit || cost < least + 10 * variance : Beta.CDF(surplus / 2.0, surplus / 2.0, least / (least + cost)) > TieRisk);
+        bool IsTied(double cost) =>
+            cost <= least + rounding
+            || (
+                least < limit
+                    ? cost < limit || cost < least + 10 * variance
+                    : Beta.CDF(surplus / 2.0, surplus / 2.0, least / (least + cost)) > TieRisk
+            );
         List<Form> tied = [best];
         foreach ((Form form, double cost) in ranked)
         {
@@ -92,16 +112,46 @@ internal sealed class FormSearch
         var form = new Form(shape, _centroid, axis);
         Mat3 frame = form.Frame;
         Vec3[] local = [.. points.Select(point => frame * (point - _centroid) / _size)];
-        Matrix design = Matrix.Build.DenseOfRowArrays(local.Select(p => new[] { 2 * p.X, 2 * p.Y, 1, 2 * p.Z, p.Z * p.Z }[..(shape == Shape.Cone ? 5 : shape == Shape.Sphere ? 4 : 3)]));
-        Column squares = Column.Build.DenseOfEnumerable(local.Select(p => shape == Shape.Sphere ? p.LengthSquared : p.X * p.X + p.Y * p.Y));
-        Column c = (design.TransposeThisAndMultiply(design) + 1e-12 * Matrix.Build.DenseIdentity(design.ColumnCount)).Solve(design.TransposeThisAndMultiply(squares));
+        Matrix design = Matrix.Build.DenseOfRowArrays(
+            local.Select(p =>
+                new[] { 2 * p.X, 2 * p.Y, 1, 2 * p.Z, p.Z * p.Z }[
+                    ..(
+                        shape == Shape.Cone ? 5
+                        : shape == Shape.Sphere ? 4
+                        : 3
+                    )
+                ]
+            )
+        );
+        Column squares = Column.Build.DenseOfEnumerable(
+            local.Select(p => shape == Shape.Sphere ? p.LengthSquared : p.X * p.X + p.Y * p.Y)
+        );
+        Column c = (
+            design.TransposeThisAndMultiply(design) + 1e-12 * Matrix.Build.DenseIdentity(design.ColumnCount)
+        ).Solve(design.TransposeThisAndMultiply(squares));
         var centre = new Vec3(c[0], c[1], shape == Shape.Sphere ? c[3] : 0);
-        (double Z, double Radius)[] profile = [.. local.Select(p => (p.Z, shape == Shape.Sphere ? p.DistanceTo(centre) : double.Hypot(p.X - centre.X, p.Y - centre.Y)))];
+        (double Z, double Radius)[] profile =
+        [
+            .. local.Select(p =>
+                (p.Z, shape == Shape.Sphere ? p.DistanceTo(centre) : double.Hypot(p.X - centre.X, p.Y - centre.Y))
+            ),
+        ];
 
         // A cone's profile is a line in (z, radius); its direction is the profile's principal axis.
         (double z, double radius) = (profile.Average(p => p.Z), profile.Average(p => p.Radius));
-        double slope = shape != Shape.Cone ? 0 : Math.Atan2(2 * profile.Sum(p => (p.Z - z) * (p.Radius - radius)), profile.Sum(p => Math.Pow(p.Z - z, 2) - Math.Pow(p.Radius - radius, 2))) / 2;
-        return form with { Point = _centroid + _size * frame.TransposeTimes(centre), Radius = _size * (radius * Math.Cos(slope) - z * Math.Sin(slope)), Slope = slope };
+        double slope =
+            shape != Shape.Cone
+                ? 0
+                : Math.Atan2(
+                    2 * profile.Sum(p => (p.Z - z) * (p.Radius - radius)),
+                    profile.Sum(p => Math.Pow(p.Z - z, 2) - Math.Pow(p.Radius - radius, 2))
+                ) / 2;
+        return form with
+        {
+            Point = _centroid + _size * frame.TransposeTimes(centre),
+            Radius = _size * (radius * Math.Cos(slope) - z * Math.Sin(slope)),
+            Slope = slope,
+        };
     }
 
     /// <summary>A circle is fitted within the plane of its points, as NIST's reference results have it.</summary>
@@ -140,7 +190,11 @@ internal sealed class FormSearch
     {
         SmallProblem<Form> problem = Problem(form, _points);
         double last = 1;
-        for (int iteration = 0; iteration < 50 && new NormalEquations(problem) is { IsRegular: true } normal; iteration++)
+        for (
+            int iteration = 0;
+            iteration < 50 && new NormalEquations(problem) is { IsRegular: true } normal;
+            iteration++
+        )
         {
             BlockVector step = normal.Solve(normal.Right);
             if (!(step.Dot(normal.Right) < last))

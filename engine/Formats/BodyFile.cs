@@ -11,11 +11,21 @@ public static class BodyFile
 {
     private const string Tip = "tip";
 
-    private static readonly Field Name = new("target", Dimension.Text, "name", "point", "id"), Note = new("note");
-    private static readonly Field Nx = new("nx", Dimension.Number), Ny = new("ny", Dimension.Number), Nz = new("nz", Dimension.Number);
-    private static readonly Schema Schema = new("a body", [Name, X, Y, Z], [Nx, Ny, Nz, SigmaX, SigmaY, SigmaZ, Note]) { Headerless = [[Name, X, Y, Z]] };
+    private static readonly Field Name = new("target", Dimension.Text, "name", "point", "id"),
+        Note = new("note");
+    private static readonly Field Nx = new("nx", Dimension.Number),
+        Ny = new("ny", Dimension.Number),
+        Nz = new("nz", Dimension.Number);
+    private static readonly Schema Schema = new("a body", [Name, X, Y, Z], [Nx, Ny, Nz, SigmaX, SigmaY, SigmaZ, Note])
+    {
+        Headerless =
+        [
+            [Name, X, Y, Z],
+        ],
+    };
 
-    public static Body Read(string path, ReadOptions? options = null) => Read(TableInput.FromFile(path), options ?? new());
+    public static Body Read(string path, ReadOptions? options = null) =>
+        Read(TableInput.FromFile(path), options ?? new());
 
     public static void Write(string path, Body body, bool replace = false)
     {
@@ -23,9 +33,17 @@ public static class BodyFile
         Target[] rows = body.Tip is { } tip ? [new(Tip, tip.X, tip.Y, tip.Z), .. body.Targets] : [.. body.Targets];
         Cell<Target>[] cells =
         [
-            new(Name, t => t.Name), new(X, t => t.X), new(Y, t => t.Y), new(Z, t => t.Z),
-            new(Nx, t => t.Normal?.X), new(Ny, t => t.Normal?.Y), new(Nz, t => t.Normal?.Z),
-            new(SigmaX, t => t.SigmaX), new(SigmaY, t => t.SigmaY), new(SigmaZ, t => t.SigmaZ), new(Note, t => t == rows[0] ? body.Note : null),
+            new(Name, t => t.Name),
+            new(X, t => t.X),
+            new(Y, t => t.Y),
+            new(Z, t => t.Z),
+            new(Nx, t => t.Normal?.X),
+            new(Ny, t => t.Normal?.Y),
+            new(Nz, t => t.Normal?.Z),
+            new(SigmaX, t => t.SigmaX),
+            new(SigmaY, t => t.SigmaY),
+            new(SigmaZ, t => t.SigmaZ),
+            new(Note, t => t == rows[0] ? body.Note : null),
         ];
         OutputFile.Write(path, replace, file => TableWriter.Write(file, rows, cells, always: 4));
     }
@@ -34,11 +52,18 @@ public static class BodyFile
     {
         var rows = new OrderedDictionary<string, Target>();
         List<string> notes = [];
-        foreach ((Target target, string? note, Source source) in Table.Read(input, Schema, options, row => (Convert(row), row.OptionalName(Note), row.Source)))
+        foreach (
+            (Target target, string? note, Source source) in Table.Read(input, Schema, options, row =>
+                (Convert(row), row.OptionalName(Note), row.Source)
+            )
+        )
         {
             if (!rows.TryAdd(target.Name.Equals(Tip, StringComparison.OrdinalIgnoreCase) ? Tip : target.Name, target))
             {
-                throw new LvmException($"Target {Words.Quote(target.Name)} is defined twice. Rename one of the two.", source.At("target"));
+                throw new LvmException(
+                    $"Target {Words.Quote(target.Name)} is defined twice. Rename one of the two.",
+                    source.At("target")
+                );
             }
 
             notes.AddRange(note is null ? [] : [note]);
@@ -50,11 +75,12 @@ public static class BodyFile
             : throw new LvmException("The body has no usable target.", new(input.Name));
     }
 
-    private static Target Convert(Row row) => new(row.Name(Name), row.Number(X), row.Number(Y), row.Number(Z))
-    {
-        Normal = row.Vector(Nx, Ny, Nz) is { Length: > 0 } normal ? normal : (Vec3?)null,
-        SigmaX = row.NotNegative(SigmaX),
-        SigmaY = row.NotNegative(SigmaY),
-        SigmaZ = row.NotNegative(SigmaZ),
-    };
+    private static Target Convert(Row row) =>
+        new(row.Name(Name), row.Number(X), row.Number(Y), row.Number(Z))
+        {
+            Normal = row.Vector(Nx, Ny, Nz) is { Length: > 0 } normal ? normal : (Vec3?)null,
+            SigmaX = row.NotNegative(SigmaX),
+            SigmaY = row.NotNegative(SigmaY),
+            SigmaZ = row.NotNegative(SigmaZ),
+        };
 }

@@ -8,29 +8,69 @@ namespace LvmTools.Formats;
 /// <summary>A sensor as a row, for tables and for the JSON format alike.</summary>
 internal static class NetworkTable
 {
-    private static readonly Field Name = new("sensor", Dimension.Text, "name", "station", "id"), SystemName = new("system"), Kind = new("kind");
-    private static readonly Field Omega = new("omega_deg", Dimension.Angle) { Lookalikes = ["roll", "rx"] }, Phi = new("phi_deg", Dimension.Angle) { Lookalikes = ["pitch", "ry"] };
-    private static readonly Field Kappa = new("kappa_deg", Dimension.Angle) { Lookalikes = ["yaw", "rz", "heading", "orientation", "azimuth", "qw"] };
-    private static readonly Field Tilt1 = new("tilt1_deg", Dimension.Angle), Tilt2 = new("tilt2_deg", Dimension.Angle), Offset = new("offset_deg", Dimension.Angle);
-    private static readonly Field Dz = new("dz_mm", Dimension.Length), Rotation = new("rotation_hz", Dimension.Frequency);
-    private static readonly Field MinRange = new("min_range_mm", Dimension.Length), MaxRange = new("max_range_mm", Dimension.Length);
-    private static readonly Field ViewAzimuth = new("fov_azimuth_deg", Dimension.Angle), ViewElevation = new("fov_elevation_deg", Dimension.Angle);
+    private static readonly Field Name = new("sensor", Dimension.Text, "name", "station", "id"),
+        SystemName = new("system"),
+        Kind = new("kind");
+    private static readonly Field Omega = new("omega_deg", Dimension.Angle) { Lookalikes = ["roll", "rx"] },
+        Phi = new("phi_deg", Dimension.Angle) { Lookalikes = ["pitch", "ry"] };
+    private static readonly Field Kappa = new("kappa_deg", Dimension.Angle)
+    {
+        Lookalikes = ["yaw", "rz", "heading", "orientation", "azimuth", "qw"],
+    };
+    private static readonly Field Tilt1 = new("tilt1_deg", Dimension.Angle),
+        Tilt2 = new("tilt2_deg", Dimension.Angle),
+        Offset = new("offset_deg", Dimension.Angle);
+    private static readonly Field Dz = new("dz_mm", Dimension.Length),
+        Rotation = new("rotation_hz", Dimension.Frequency);
+    private static readonly Field MinRange = new("min_range_mm", Dimension.Length),
+        MaxRange = new("max_range_mm", Dimension.Length);
+    private static readonly Field ViewAzimuth = new("fov_azimuth_deg", Dimension.Angle),
+        ViewElevation = new("fov_elevation_deg", Dimension.Angle);
 
-    private static readonly Field Uid = new("uid"), Channel = new("lighthouse_channel", Dimension.Number);
-    private static readonly Field[][] Factory = [.. "12".Select(sweep => FactoryCalibration.Names.Select(name => new Field($"factory{sweep}_{name}", Dimension.Number)).ToArray())];
+    private static readonly Field Uid = new("uid"),
+        Channel = new("lighthouse_channel", Dimension.Number);
+    private static readonly Field[][] Factory =
+    [
+        .. "12".Select(sweep =>
+            FactoryCalibration.Names.Select(name => new Field($"factory{sweep}_{name}", Dimension.Number)).ToArray()
+        ),
+    ];
 
     public static readonly Cell<Sensor>[] Cells =
     [
-        new(Name, s => s.Name), new(SystemName, s => s.System), new(Kind, s => s.Kind),
-        new(X, s => s.X), new(Y, s => s.Y), new(Z, s => s.Z), new(Omega, s => s.Omega), new(Phi, s => s.Phi), new(Kappa, s => s.Kappa),
-        new(SigmaDistance, s => s.SigmaDistance), new(SigmaPpm, s => s.SigmaDistancePpm), new(SigmaAzimuth, s => s.SigmaAzimuth),
-        new(SigmaElevation, s => s.SigmaElevation), new(SigmaSweep, s => s.SigmaSweep), new(SigmaTwoWay, s => s.SigmaTwoWay),
-        new(Tilt1, s => s.Tilt1), new(Tilt2, s => s.Tilt2), new(Offset, s => s.Offset), new(Dz, s => s.Dz), new(Rotation, s => s.RotationHz),
-        new(MinRange, s => s.MinRange), new(MaxRange, s => s.MaxRange), new(ViewAzimuth, s => s.FieldOfViewAzimuth), new(ViewElevation, s => s.FieldOfViewElevation),
-
+        new(Name, s => s.Name),
+        new(SystemName, s => s.System),
+        new(Kind, s => s.Kind),
+        new(X, s => s.X),
+        new(Y, s => s.Y),
+        new(Z, s => s.Z),
+        new(Omega, s => s.Omega),
+        new(Phi, s => s.Phi),
+        new(Kappa, s => s.Kappa),
+        new(SigmaDistance, s => s.SigmaDistance),
+        new(SigmaPpm, s => s.SigmaDistancePpm),
+        new(SigmaAzimuth, s => s.SigmaAzimuth),
+        new(SigmaElevation, s => s.SigmaElevation),
+        new(SigmaSweep, s => s.SigmaSweep),
+        new(SigmaTwoWay, s => s.SigmaTwoWay),
+        new(Tilt1, s => s.Tilt1),
+        new(Tilt2, s => s.Tilt2),
+        new(Offset, s => s.Offset),
+        new(Dz, s => s.Dz),
+        new(Rotation, s => s.RotationHz),
+        new(MinRange, s => s.MinRange),
+        new(MaxRange, s => s.MaxRange),
+        new(ViewAzimuth, s => s.FieldOfViewAzimuth),
+        new(ViewElevation, s => s.FieldOfViewElevation),
         // The prefix keeps a spreadsheet from reading an id such as 0012E400 as a number.
-        new(Uid, s => s.Uid is null ? null : "0x" + s.Uid), new(Channel, s => s.Channel),
-        .. Factory.SelectMany((fields, sweep) => fields.Select((field, i) => new Cell<Sensor>(field, s => (sweep == 0 ? s.Factory1 : s.Factory2)?.Values[i]))),
+        new(Uid, s => s.Uid is null ? null : "0x" + s.Uid),
+        new(Channel, s => s.Channel),
+        .. Factory.SelectMany(
+            (fields, sweep) =>
+                fields.Select(
+                    (field, i) => new Cell<Sensor>(field, s => (sweep == 0 ? s.Factory1 : s.Factory2)?.Values[i])
+                )
+        ),
     ];
 
     private static readonly Schema Schema = new("a network", [Name], [.. Cells.Skip(1).Select(cell => cell.Field)]);
@@ -40,17 +80,32 @@ internal static class NetworkTable
     {
         Dictionary<string, int> lines = [];
         List<Sensor> sensors = [];
-        foreach ((Sensor sensor, Source source) in Table.Read(input, Schema, options, row => (Convert(row, blankAnglesAreUnknown), row.Source)))
+        foreach (
+            (Sensor sensor, Source source) in Table.Read(input, Schema, options, row =>
+                (Convert(row, blankAnglesAreUnknown), row.Source)
+            )
+        )
         {
             if (!lines.TryAdd(sensor.Name, source.Line))
             {
-                throw new LvmException(Invariant($"Sensor {Words.Quote(sensor.Name)} is already defined on line {lines[sensor.Name]}. Rename one of the two."), source.At("sensor"));
+                throw new LvmException(
+                    Invariant(
+                        $"Sensor {Words.Quote(sensor.Name)} is already defined on line {lines[sensor.Name]}. Rename one of the two."
+                    ),
+                    source.At("sensor")
+                );
             }
 
-            sensors.Add(sensors.Count < Limits.Sensors ? sensor : throw Limits.Exceeded("The number of sensors", Limits.Sensors, source.At(null)));
+            sensors.Add(
+                sensors.Count < Limits.Sensors
+                    ? sensor
+                    : throw Limits.Exceeded("The number of sensors", Limits.Sensors, source.At(null))
+            );
         }
 
-        return sensors.Count > 0 ? sensors : throw new LvmException("The network has no usable sensor.", new(input.Name));
+        return sensors.Count > 0
+            ? sensors
+            : throw new LvmException("The network has no usable sensor.", new(input.Name));
     }
 
     private static Sensor Convert(Row row, bool blankAnglesAreUnknown)
@@ -85,13 +140,23 @@ internal static class NetworkTable
 
         // A table without angle columns has its sensors aligned with the frame, and κ alone describes a levelled one.
         (double? omega, double? phi, double? kappa) = (row.Optional(Omega), row.Optional(Phi), row.Optional(Kappa));
-        bool isTurned = new Station(sensor, 0).Model.HasOrientation && (blankAnglesAreUnknown || row.Has(Kappa) || !position.IsFinite);
+        bool isTurned =
+            new Station(sensor, 0).Model.HasOrientation
+            && (blankAnglesAreUnknown || row.Has(Kappa) || !position.IsFinite);
         double tilt = isTurned && kappa is null ? double.NaN : 0;
-        return sensor with { System = row.OptionalName(SystemName) ?? sensor.System, Omega = omega ?? tilt, Phi = phi ?? tilt, Kappa = kappa ?? tilt };
+        return sensor with
+        {
+            System = row.OptionalName(SystemName) ?? sensor.System,
+            Omega = omega ?? tilt,
+            Phi = phi ?? tilt,
+            Kappa = kappa ?? tilt,
+        };
     }
 
     private static FactoryCalibration? ReadFactory(Row row, Field[] fields) =>
-        Array.Exists(fields, field => row.Optional(field) is not null) ? FactoryCalibration.From(i => row.Optional(fields[i]) ?? 0) : null;
+        Array.Exists(fields, field => row.Optional(field) is not null)
+            ? FactoryCalibration.From(i => row.Optional(fields[i]) ?? 0)
+            : null;
 
     private static SensorKind ReadKind(Row row)
     {
@@ -100,15 +165,24 @@ internal static class NetworkTable
             string word = string.Concat(text.Where(char.IsLetterOrDigit));
             return word is [> '9', ..] && Enum.TryParse(word, ignoreCase: true, out SensorKind kind)
                 ? kind
-                : throw row.Bad(Kind, $"{Words.Quote(text)} is not a kind of sensor. Use {Words.List(Enum.GetNames<SensorKind>(), "or")}.");
+                : throw row.Bad(
+                    Kind,
+                    $"{Words.Quote(text)} is not a kind of sensor. Use {Words.List(Enum.GetNames<SensorKind>(), "or")}."
+                );
         }
 
-        return ((row.Optional(SigmaDistance) ?? row.Optional(SigmaPpm)) is not null, (row.Optional(SigmaAzimuth) ?? row.Optional(SigmaElevation)) is not null) switch
+        return (
+            (row.Optional(SigmaDistance) ?? row.Optional(SigmaPpm)) is not null,
+            (row.Optional(SigmaAzimuth) ?? row.Optional(SigmaElevation)) is not null
+        ) switch
         {
             (true, true) => SensorKind.Polar,
             (true, false) => SensorKind.Distance,
             (false, true) => SensorKind.Angular,
-            _ => throw row.Bad(Kind, "The sensor's kind is not known. State it, or fill in sigma_distance_mm, or sigma_azimuth_deg and sigma_elevation_deg."),
+            _ => throw row.Bad(
+                Kind,
+                "The sensor's kind is not known. State it, or fill in sigma_distance_mm, or sigma_azimuth_deg and sigma_elevation_deg."
+            ),
         };
     }
 }

@@ -19,34 +19,61 @@ public static class ObservationFile
     public static IEnumerable<Observation> Read(string path, ReadOptions? options = null)
     {
         options ??= new();
-        return GsiFile.Recognizes(path) ? Group(new GsiFile(path, options.Listener).Rows(), Boundary.EndOfFile, options.Listener) : Read(TableInput.FromFile(path), options);
+        return GsiFile.Recognizes(path)
+            ? Group(new GsiFile(path, options.Listener).Rows(), Boundary.EndOfFile, options.Listener)
+            : Read(TableInput.FromFile(path), options);
     }
 
-    public static void Write(string path, IEnumerable<Observation> observations, bool replace = false, IListener? listener = null)
+    public static void Write(
+        string path,
+        IEnumerable<Observation> observations,
+        bool replace = false,
+        IListener? listener = null
+    )
     {
         Observation[] all = [.. observations];
-        if (all.CountBy(observation => (observation.Point, observation.Time)).FirstOrDefault(same => same.Value > 1).Key.Point is { } repeated)
+        if (
+            all.CountBy(observation => (observation.Point, observation.Time))
+                .FirstOrDefault(same => same.Value > 1)
+                .Key.Point is
+            { } repeated
+        )
         {
-            listener?.OnWarning($"{path}: Several observations of {Words.Quote(repeated)} have the same time, or none, and will be read back as one.");
+            listener?.OnWarning(
+                $"{path}: Several observations of {Words.Quote(repeated)} have the same time, or none, and will be read back as one."
+            );
         }
 
         ReadingRow[] rows = [.. all.SelectMany(ObservationTable.Rows)];
-        var cells = ObservationTable.Cells.Where(cell => rows.Length > 0 || ObservationTable.Schema.Required.Contains(cell.Field));
+        var cells = ObservationTable.Cells.Where(cell =>
+            rows.Length > 0 || ObservationTable.Schema.Required.Contains(cell.Field)
+        );
         OutputFile.Write(path, replace, file => TableWriter.Write(file, rows, cells, always: rows.Length > 0 ? 1 : 2));
     }
 
     internal static IEnumerable<Observation> Read(TableInput input, ReadOptions options) =>
-        Group(Table.Read(input, ObservationTable.Schema, options, row => ObservationTable.Convert(row)), FindBoundary(input, options), options.Listener);
+        Group(
+            Table.Read(input, ObservationTable.Schema, options, row => ObservationTable.Convert(row)),
+            FindBoundary(input, options),
+            options.Listener
+        );
 
     /// <summary>Joins rows of the same point and time.</summary>
     private static IEnumerable<Observation> Group(IEnumerable<ReadingRow> rows, Boundary boundary, IListener listener)
     {
-        void WarnOfTwins(IEnumerable<string> names) => listener.OnWarning($"{Words.List(names.Select(Words.Quote))} differ only in case, and count as different points.");
+        void WarnOfTwins(IEnumerable<string> names) =>
+            listener.OnWarning(
+                $"{Words.List(names.Select(Words.Quote))} differ only in case, and count as different points."
+            );
         var open = new OrderedDictionary<(string Point, double? Time), List<Reading>>();
         ((string Point, double? Time) Key, List<Reading>? Readings) last = default;
         foreach (ReadingRow row in rows)
         {
-            if (boundary == Boundary.NewTime ? row.Time != last.Key.Time : boundary == Boundary.NewPoint && row.Point != last.Key.Point)
+            if (
+                boundary == Boundary.NewTime
+                    ? row.Time != last.Key.Time
+                    : boundary == Boundary.NewPoint && row.Point != last.Key.Point
+            )
             {
                 foreach (((string point, double? time), List<Reading> readings) in open)
                 {
@@ -58,7 +85,11 @@ public static class ObservationFile
 
             if (last.Readings is null || last.Key != (row.Point, row.Time))
             {
-                if (boundary != Boundary.EndOfFile && row.Point != last.Key.Point && row.Point.Equals(last.Key.Point, StringComparison.OrdinalIgnoreCase))
+                if (
+                    boundary != Boundary.EndOfFile
+                    && row.Point != last.Key.Point
+                    && row.Point.Equals(last.Key.Point, StringComparison.OrdinalIgnoreCase)
+                )
                 {
                     WarnOfTwins([last.Key.Point, row.Point]);
                 }
@@ -70,12 +101,23 @@ public static class ObservationFile
             last.Readings.AddRange(row.Readings);
             if (last.Readings.Count > Limits.ReadingsPerObservation)
             {
-                throw Limits.Exceeded($"The number of readings of point {Words.Quote(row.Point)}", Limits.ReadingsPerObservation, row.Readings[0].Source.At(null));
+                throw Limits.Exceeded(
+                    $"The number of readings of point {Words.Quote(row.Point)}",
+                    Limits.ReadingsPerObservation,
+                    row.Readings[0].Source.At(null)
+                );
             }
         }
 
-        if (boundary == Boundary.EndOfFile
-            && open.Keys.Select(key => key.Point).Distinct().GroupBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(names => names.Count() > 1) is { } twins)
+        if (
+            boundary == Boundary.EndOfFile
+            && open
+                .Keys.Select(key => key.Point)
+                .Distinct()
+                .GroupBy(name => name, StringComparer.OrdinalIgnoreCase)
+                .FirstOrDefault(names => names.Count() > 1)
+                is { } twins
+        )
         {
             WarnOfTwins(twins);
         }
@@ -92,8 +134,10 @@ public static class ObservationFile
         (double time, string? point, HashSet<string> passed) = (double.NegativeInfinity, null, []);
         var quiet = options with { Listener = new QuietListener(options.Listener.Cancellation) };
         IEnumerable<T> Column<T>(Func<Row, T> cell) => Table.Read(input, ObservationTable.Schema, quiet, cell);
-        return Column(row => row.Optional(Fields.Time) ?? double.NaN).All(next => time <= (time = next)) ? Boundary.NewTime
-            : Column(row => row.Name(Fields.Point)).All(next => next == point || passed.Add(point = next)) ? Boundary.NewPoint
+        return Column(row => row.Optional(Fields.Time) ?? double.NaN).All(next => time <= (time = next))
+                ? Boundary.NewTime
+            : Column(row => row.Name(Fields.Point)).All(next => next == point || passed.Add(point = next))
+                ? Boundary.NewPoint
             : Boundary.EndOfFile;
     }
 }

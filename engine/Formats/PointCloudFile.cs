@@ -27,28 +27,64 @@ public static class PointCloudFile
     /// <summary>Moves each scan into the global frame and writes all as one cloud. Normals, colours and intensity are kept if every scan has them.</summary>
     /// <param name="options">Its length unit, millimetres by default, serves files that state none.</param>
     /// <returns>The number of points written.</returns>
-    public static long Merge(string path, IReadOnlyList<PlacedScan> scans, MergeOptions? merge = null, ReadOptions? options = null)
+    public static long Merge(
+        string path,
+        IReadOnlyList<PlacedScan> scans,
+        MergeOptions? merge = null,
+        ReadOptions? options = null
+    )
     {
-        (merge, options, string extension) = (merge ?? new(), options ?? new(), Path.GetExtension(path).ToLowerInvariant());
+        (merge, options, string extension) = (
+            merge ?? new(),
+            options ?? new(),
+            Path.GetExtension(path).ToLowerInvariant()
+        );
         if (extension is not (".ply" or ".xyz" or ".csv") || scans.Count == 0)
         {
-            throw new LvmException(scans.Count == 0 ? "There is no scan to merge." : "A point cloud is saved as .ply, .xyz or .csv.", new(path));
+            throw new LvmException(
+                scans.Count == 0 ? "There is no scan to merge." : "A point cloud is saved as .ply, .xyz or .csv.",
+                new(path)
+            );
         }
 
         ReadOptions quiet = options with { Listener = new QuietListener(options.Listener.Cancellation) };
-        CloudPoint[] firsts = [.. scans.SelectMany(scan => Read(scan.Path, quiet).Where(point => point.Position.IsFinite).Take(1))];
-        int[] slots = [.. Enumerable.Range(0, CloudPoint.Size).Where(slot => slot < 3 || (firsts.Length > 0 && Array.TrueForAll(firsts, first => !double.IsNaN(first[slot]))))];
-        if (Enumerable.Range(0, CloudPoint.Size).Except(slots).Where(slot => Array.Exists(firsts, first => !double.IsNaN(first[slot]))).ToArray() is [_, ..] partial)
+        CloudPoint[] firsts =
+        [
+            .. scans.SelectMany(scan => Read(scan.Path, quiet).Where(point => point.Position.IsFinite).Take(1)),
+        ];
+        int[] slots =
+        [
+            .. Enumerable
+                .Range(0, CloudPoint.Size)
+                .Where(slot =>
+                    slot < 3 || (firsts.Length > 0 && Array.TrueForAll(firsts, first => !double.IsNaN(first[slot])))
+                ),
+        ];
+        if (
+            Enumerable
+                .Range(0, CloudPoint.Size)
+                .Except(slots)
+                .Where(slot => Array.Exists(firsts, first => !double.IsNaN(first[slot])))
+                .ToArray()
+            is [_, ..] partial
+        )
         {
-            options.Listener.OnWarning($"Only some scans have {Words.List(partial.Select(slot => CloudPoint.Names[slot]))}, so the merged cloud has none.");
+            options.Listener.OnWarning(
+                $"Only some scans have {Words.List(partial.Select(slot => CloudPoint.Names[slot]))}, so the merged cloud has none."
+            );
         }
 
         using var file = new OutputFile(path, merge.Replace);
         var writer = new CloudWriter(file.Stream, extension, merge.AsText, slots);
         foreach ((int index, PlacedScan scan) in scans.Index())
         {
-            Pose pose = new Pose(scan.Position, Rotations.FromDegrees(scan.Orientation)) * new Pose(merge.MountPosition, Rotations.FromDegrees(merge.MountOrientation));
-            long blank = pose.Origin.IsFinite && scan.Orientation.IsFinite ? 0 : throw new LvmException("The pose of this scan is not known.", new(scan.Path));
+            Pose pose =
+                new Pose(scan.Position, Rotations.FromDegrees(scan.Orientation))
+                * new Pose(merge.MountPosition, Rotations.FromDegrees(merge.MountOrientation));
+            long blank =
+                pose.Origin.IsFinite && scan.Orientation.IsFinite
+                    ? 0
+                    : throw new LvmException("The pose of this scan is not known.", new(scan.Path));
             foreach (CloudPoint point in Read(scan.Path, options))
             {
                 if (!point.Position.IsFinite)
@@ -85,7 +121,9 @@ public static class PointCloudFile
         }
 
         double scale = Unit.Find((options.LengthUnit ?? LengthUnit.Mm).ToString().ToLowerInvariant())!.Convert(1);
-        IEnumerable<CloudPoint> points = isPly ? PlyReader.Read(path, options.Listener) : XyzReader.ReadBare(path, options.Listener);
+        IEnumerable<CloudPoint> points = isPly
+            ? PlyReader.Read(path, options.Listener)
+            : XyzReader.ReadBare(path, options.Listener);
         return scale == 1 ? points : points.Select(point => point.Moved(Pose.Identity, scale));
     }
 }

@@ -11,39 +11,63 @@ namespace LvmTools.Formats;
 /// <summary>Reads and writes lists of points.</summary>
 public static class PointFile
 {
-    private static readonly Field Tolerance = new("tolerance_mm", Dimension.Length), Status = new("status", Dimension.Text, "outcome");
+    private static readonly Field Tolerance = new("tolerance_mm", Dimension.Length),
+        Status = new("status", Dimension.Text, "outcome");
     private static readonly (Field Field, int Row, int Column)[] Correlations =
-        [(new("correlation_xy", Dimension.Number), 0, 1), (new("correlation_xz", Dimension.Number), 0, 2), (new("correlation_yz", Dimension.Number), 1, 2)];
+    [
+        (new("correlation_xy", Dimension.Number), 0, 1),
+        (new("correlation_xz", Dimension.Number), 0, 2),
+        (new("correlation_yz", Dimension.Number), 1, 2),
+    ];
 
-    private static readonly Schema Schema = new("a point list", [X, Y, Z], [Point, Time, SigmaX, SigmaY, SigmaZ, Tolerance, Status, .. Correlations.Select(c => c.Field)])
+    private static readonly Schema Schema = new(
+        "a point list",
+        [X, Y, Z],
+        [Point, Time, SigmaX, SigmaY, SigmaZ, Tolerance, Status, .. Correlations.Select(c => c.Field)]
+    )
     {
-        Headerless = [[Point, X, Y, Z], [X, Y, Z]],
+        Headerless =
+        [
+            [Point, X, Y, Z],
+            [X, Y, Z],
+        ],
     };
 
     /// <summary>A table, or the vertices of a PLY file. Points without a name are numbered.</summary>
-    public static IEnumerable<NamedPoint> Read(string path, ReadOptions? options = null) => Clouds.PlyReader.Recognizes(path)
-        ? PointCloudFile.Read(path, options ?? new()).Select((point, i) => new NamedPoint(Invariant($"{i + 1}"), point.Position))
-        : Read(TableInput.FromFile(path), options ?? new());
+    public static IEnumerable<NamedPoint> Read(string path, ReadOptions? options = null) =>
+        Clouds.PlyReader.Recognizes(path)
+            ? PointCloudFile
+                .Read(path, options ?? new())
+                .Select((point, i) => new NamedPoint(Invariant($"{i + 1}"), point.Position))
+            : Read(TableInput.FromFile(path), options ?? new());
 
     /// <summary>Fixes and verdicts keep their status in a column of its own.</summary>
     public static void Write(string path, IEnumerable<IPoint> points, bool replace = false)
     {
         Cell<IPoint>[] cells =
         [
-            new(Point, p => p.Point), new(X, p => p.X), new(Y, p => p.Y), new(Z, p => p.Z),
+            new(Point, p => p.Point),
+            new(X, p => p.X),
+            new(Y, p => p.Y),
+            new(Z, p => p.Z),
             new(Time, p => p.Time),
-            .. new[] { SigmaX, SigmaY, SigmaZ }.Select((field, i) => new Cell<IPoint>(field, p => p.Covariance?.ToSym3().Sigmas[i])),
-            .. Correlations.Select(c => new Cell<IPoint>(
-                c.Field, p => p.Covariance is { } k && k[c.Row, c.Column] != 0 ? k[c.Row, c.Column] / Math.Sqrt(k[c.Row, c.Row] * k[c.Column, c.Column]) : null)),
+            .. new[] { SigmaX, SigmaY, SigmaZ }.Select(
+                (field, i) => new Cell<IPoint>(field, p => p.Covariance?.ToSym3().Sigmas[i])
+            ),
+            .. Correlations.Select(c => new Cell<IPoint>(c.Field, p =>
+                p.Covariance is { } k && k[c.Row, c.Column] != 0
+                    ? k[c.Row, c.Column] / Math.Sqrt(k[c.Row, c.Row] * k[c.Column, c.Column])
+                    : null
+            )),
             new(Tolerance, p => (p as NamedPoint)?.Tolerance),
             new(Status, p => p switch
-            {
-                NamedPoint named => named.Status,
-                Fix fix => fix.Status,
-                Verdict { Outcome: Outcome.Untestable, Fix.Status: not FixStatus.Solved and var status } => status,
-                Verdict verdict => verdict.Outcome,
-                _ => null,
-            }),
+                {
+                    NamedPoint named => named.Status,
+                    Fix fix => fix.Status,
+                    Verdict { Outcome: Outcome.Untestable, Fix.Status: not FixStatus.Solved and var status } => status,
+                    Verdict verdict => verdict.Outcome,
+                    _ => null,
+                }),
         ];
         OutputFile.Write(path, replace, file => TableWriter.Write(file, [.. points], cells, always: 4));
     }
@@ -55,24 +79,41 @@ public static class PointFile
     }
 
     /// <summary>A list in which only the names are required.</summary>
-    internal static IEnumerable<NamedPoint> ReadPlan(string path, ReadOptions options) => Table.Read(
-        TableInput.FromFile(path), new Schema("a plan", [Point], [.. Schema.Fields.Except([Point])]) { Headerless = [[Point, X, Y, Z]] }, options, row => Convert(row, 0, needsPosition: false));
+    internal static IEnumerable<NamedPoint> ReadPlan(string path, ReadOptions options) =>
+        Table.Read(
+            TableInput.FromFile(path),
+            new Schema("a plan", [Point], [.. Schema.Fields.Except([Point])])
+            {
+                Headerless =
+                [
+                    [Point, X, Y, Z],
+                ],
+            },
+            options,
+            row => Convert(row, 0, needsPosition: false)
+        );
 
     private static NamedPoint Convert(Row row, int number, bool needsPosition = true)
     {
         Sym3? covariance = null;
         if (row.Vector(SigmaX, SigmaY, SigmaZ) is not null)
         {
-            Vec3 s = new(row.NotNegative(SigmaX)!.Value, row.NotNegative(SigmaY)!.Value, row.NotNegative(SigmaZ)!.Value);
+            Vec3 s = new(
+                row.NotNegative(SigmaX)!.Value,
+                row.NotNegative(SigmaY)!.Value,
+                row.NotNegative(SigmaZ)!.Value
+            );
             double[] r = [.. Correlations.Select(c => row.Optional(c.Field) ?? 0)];
-            covariance = new Sym3(1, r[0], r[1], 1, r[2], 1).Eigen().Values.X > -1e-9
-                ? new Sym3(s.X * s.X, r[0] * s.X * s.Y, r[1] * s.X * s.Z, s.Y * s.Y, r[2] * s.Y * s.Z, s.Z * s.Z)
-                : throw row.Bad(Correlations[0].Field, "These three correlations contradict each other.");
+            covariance =
+                new Sym3(1, r[0], r[1], 1, r[2], 1).Eigen().Values.X > -1e-9
+                    ? new Sym3(s.X * s.X, r[0] * s.X * s.Y, r[1] * s.X * s.Z, s.Y * s.Y, r[2] * s.Y * s.Z, s.Z * s.Z)
+                    : throw row.Bad(Correlations[0].Field, "These three correlations contradict each other.");
         }
 
         // A point that could not be solved was saved with its status and without coordinates.
         string status = row.OptionalName(Status) ?? "";
-        Vec3 position = row.Vector(X, Y, Z) ?? (status == "" && needsPosition ? throw row.Bad(X, "The coordinates are missing.") : Vec3.Unknown);
+        Vec3 position = row.Vector(X, Y, Z)
+            ?? (status == "" && needsPosition ? throw row.Bad(X, "The coordinates are missing.") : Vec3.Unknown);
         return new(row.Has(Point) ? row.Name(Point) : Invariant($"{number}"), position, covariance)
         {
             Time = row.Optional(Time),

@@ -33,9 +33,22 @@ internal sealed partial class SurviveRecording(string path, CaptureOptions optio
                 ReadBody(owner, line);
                 device ??= owner;
             }
-            else if (words is [_, var source, "C" or "Y" or "W", ..] && lit.Add(source) is var _ && source == (device ??= source))
+            else if (
+                words is [_, var source, "C" or "Y" or "W", ..]
+                && lit.Add(source) is var _
+                && source == (device ??= source)
+            )
             {
-                long Field(int index) => index < words.Length && long.TryParse(words[index], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long value) ? value & uint.MaxValue : -1;
+                long Field(int index) =>
+                    index < words.Length
+                    && long.TryParse(
+                        words[index],
+                        NumberStyles.AllowLeadingSign,
+                        CultureInfo.InvariantCulture,
+                        out long value
+                    )
+                        ? value & uint.MaxValue
+                        : -1;
                 (long a, long b, long c) = (Field(3), Field(4), Field(5));
                 if (!line.IsEnded || Math.Min(a, Math.Min(b, c)) < 0 || (words[2] != "C" && a > 15))
                 {
@@ -49,7 +62,14 @@ internal sealed partial class SurviveRecording(string path, CaptureOptions optio
                 {
                     second.AddHit((int)a, c, Invariant($"{b}"));
                 }
-                else if ((_bodies.TryGetValue(source, out var known) ? known.ByChannel.GetValueOrDefault(a) : Invariant($"{a}")) is { } target)
+                else if (
+                    (
+                        _bodies.TryGetValue(source, out var known)
+                            ? known.ByChannel.GetValueOrDefault(a)
+                            : Invariant($"{a}")
+                    ) is
+                    { } target
+                )
                 {
                     first.Add(new(target, b, c));
                 }
@@ -69,15 +89,29 @@ internal sealed partial class SurviveRecording(string path, CaptureOptions optio
 
         if (device is null || !lit.Contains(device))
         {
-            throw new LvmException(lit.Count == 0 ? "The recording holds no raw light (C, Y or W lines)." : $"The recording has no device {Words.Quote(device!)}; it has {Words.List(lit)}.", new(path));
+            throw new LvmException(
+                lit.Count == 0
+                    ? "The recording holds no raw light (C, Y or W lines)."
+                    : $"The recording has no device {Words.Quote(device!)}; it has {Words.List(lit)}.",
+                new(path)
+            );
         }
 
         if (options.Device is null && lit.Count > 1)
         {
-            listener.OnWarning($"{path}: The recording has the devices {Words.List(lit)}. This is {device}; -Device picks another.");
+            listener.OnWarning(
+                $"{path}: The recording has the devices {Words.List(lit)}. This is {device}; -Device picks another."
+            );
         }
 
-        return CaptureFile.Finish(path, options.Point ?? device, secondCycles.Count > _cycles.Count ? secondCycles : _cycles, _dropped, _bodies.GetValueOrDefault(device).Body, listener);
+        return CaptureFile.Finish(
+            path,
+            options.Point ?? device,
+            secondCycles.Count > _cycles.Count ? secondCycles : _cycles,
+            _dropped,
+            _bodies.GetValueOrDefault(device).Body,
+            listener
+        );
     }
 
     [GeneratedRegex(@"^\s*\d+\.\d+ +(INFO LOG|OPTION|\S+ +(CONFIG|C|Y|W|I|i|POSE|LH_POSE)) ", RegexOptions.Multiline)]
@@ -88,19 +122,39 @@ internal sealed partial class SurviveRecording(string path, CaptureOptions optio
     {
         try
         {
-            _bodies[device] = JsonFormat.Parse(line.Text[(line.Text.IndexOf(" CONFIG", StringComparison.Ordinal) + 7)..], new(path, line.Number), root =>
-            {
-                JsonElement light = root.Required("lighthouse_config");
-                Vec3[] Vectors(string name) => [.. light.Optional(name)?.EnumerateArray().Select(item => Vec3.From(item.Numbers())) ?? []];
-                (Vec3[] points, Vec3[] normals) = (Vectors("modelPoints"), Vectors("modelNormals"));
-                Target[] targets = [.. points.Select((at, i) => new Target(Invariant($"{i}"), 1000 * at.X, 1000 * at.Y, 1000 * at.Z) { Normal = i < normals.Length && normals[i].Length > 0 ? normals[i] : null })];
-                double[] channels = light.Optional("channelMap")?.Numbers() ?? [.. targets.Select((_, i) => (double)i)];
-                return (new Body(targets), channels.Zip(targets).ToDictionary(pair => (long)pair.First, pair => pair.Second.Name));
-            });
+            _bodies[device] = JsonFormat.Parse(
+                line.Text[(line.Text.IndexOf(" CONFIG", StringComparison.Ordinal) + 7)..],
+                new(path, line.Number),
+                root =>
+                {
+                    JsonElement light = root.Required("lighthouse_config");
+                    Vec3[] Vectors(string name) =>
+                        [.. light.Optional(name)?.EnumerateArray().Select(item => Vec3.From(item.Numbers())) ?? []];
+                    (Vec3[] points, Vec3[] normals) = (Vectors("modelPoints"), Vectors("modelNormals"));
+                    Target[] targets =
+                    [
+                        .. points.Select(
+                            (at, i) =>
+                                new Target(Invariant($"{i}"), 1000 * at.X, 1000 * at.Y, 1000 * at.Z)
+                                {
+                                    Normal = i < normals.Length && normals[i].Length > 0 ? normals[i] : null,
+                                }
+                        ),
+                    ];
+                    double[] channels = light.Optional("channelMap")?.Numbers()
+                        ?? [.. targets.Select((_, i) => (double)i)];
+                    return (
+                        new Body(targets),
+                        channels.Zip(targets).ToDictionary(pair => (long)pair.First, pair => pair.Second.Name)
+                    );
+                }
+            );
         }
         catch (LvmException problem)
         {
-            listener.OnWarning($"{path}, line {line.Number}: The body of {Words.Quote(device)} cannot be read. {problem.Cause}");
+            listener.OnWarning(
+                $"{path}, line {line.Number}: The body of {Words.Quote(device)} cannot be read. {problem.Cause}"
+            );
         }
     }
 }

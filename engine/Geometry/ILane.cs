@@ -7,10 +7,15 @@ internal interface ILane<T>
     where T : struct, ILane<T>
 {
     static abstract implicit operator T(double value);
+
     static abstract T operator +(T a, T b);
+
     static abstract T operator -(T a, T b);
+
     static abstract T operator *(T a, T b);
+
     static abstract T operator /(T a, T b);
+
     static abstract T operator -(T a);
 
     /// <summary>a·b + c, fused where the processor can.</summary>

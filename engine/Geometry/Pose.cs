@@ -7,24 +7,30 @@ internal readonly record struct Pose(Vec3 Origin, Mat3 Rotation)
 
     public Pose Inverse => new(-Rotation.TransposeTimes(Origin), Rotation.Transposed);
 
-    public static Pose operator *(in Pose outer, in Pose inner) => new(outer.ToGlobal(inner.Origin), outer.Rotation * inner.Rotation);
+    public static Pose operator *(in Pose outer, in Pose inner) =>
+        new(outer.ToGlobal(inner.Origin), outer.Rotation * inner.Rotation);
 
     public static Pose At(Vec3 origin) => new(origin, Mat3.Identity);
 
     /// <summary>The least-squares rigid motion that takes <paramref name="local"/> onto <paramref name="global"/> (Kabsch 1976).</summary>
     public static Pose Fit(IReadOnlyList<Vec3> local, IReadOnlyList<Vec3> global)
     {
-        Vec3 from = Vec3.Mean(local), to = Vec3.Mean(global);
-        Mat3 rotation = Rotations.Nearest(Matrix.Build.Dense(3, 3, (i, j) => local.Zip(global, (a, b) => (b - to)[i] * (a - from)[j]).Sum()));
+        Vec3 from = Vec3.Mean(local),
+            to = Vec3.Mean(global);
+        Mat3 rotation = Rotations.Nearest(
+            Matrix.Build.Dense(3, 3, (i, j) => local.Zip(global, (a, b) => (b - to)[i] * (a - from)[j]).Sum())
+        );
         return new(to - rotation * from, rotation);
     }
 
     public Vec3 ToGlobal(Vec3 local) => Rotation * local + Origin;
+
     public Vec3 ToLocal(Vec3 global) => Rotation.TransposeTimes(global - Origin);
 
     /// <summary>Shifted, and turned about its own origin by a global rotation vector.</summary>
     public Pose Moved(Vec3 shift, Vec3 turn) => new(Origin + shift, Rotations.Exp(turn) * Rotation);
 
     /// <summary>Moved by three numbers of shift and, if there are six, three of turn.</summary>
-    public Pose Moved(ReadOnlySpan<double> step) => Moved(Vec3.From(step), step.Length == 6 ? Vec3.From(step[3..]) : default);
+    public Pose Moved(ReadOnlySpan<double> step) =>
+        Moved(Vec3.From(step), step.Length == 6 ? Vec3.From(step[3..]) : default);
 }

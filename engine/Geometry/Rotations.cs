@@ -7,12 +7,14 @@ internal static class Rotations
     public static Mat3 FromAngles(double omega, double phi, double kappa) =>
         Exp(omega * Vec3.UnitX) * Exp(phi * Vec3.UnitY) * Exp(kappa * Vec3.UnitZ);
 
-    public static Mat3 FromDegrees(Vec3 angles) => FromAngles(angles.X * Angle.Degree, angles.Y * Angle.Degree, angles.Z * Angle.Degree);
+    public static Mat3 FromDegrees(Vec3 angles) =>
+        FromAngles(angles.X * Angle.Degree, angles.Y * Angle.Degree, angles.Z * Angle.Degree);
 
     /// <summary>ω, φ and κ. At φ = ±90° only ω ± κ is defined, and κ takes it all.</summary>
     public static Vec3 ToAngles(in Mat3 r)
     {
-        double cosPhi = double.Hypot(r.Row0.X, r.Row0.Y), phi = Math.Atan2(r.Row0.Z, cosPhi);
+        double cosPhi = double.Hypot(r.Row0.X, r.Row0.Y),
+            phi = Math.Atan2(r.Row0.Z, cosPhi);
         return cosPhi < 1e-9
             ? new(0, phi, Math.Atan2(r.Row1.X, r.Row1.Y))
             : new(Math.Atan2(0 - r.Row1.Z, r.Row2.Z), phi, Math.Atan2(0 - r.Row0.Y, r.Row0.X));
@@ -44,11 +46,15 @@ internal static class Rotations
     public static Vec3 Log(in Mat3 r)
     {
         var skew = new Vec3(r.Row2.Y - r.Row1.Z, r.Row0.Z - r.Row2.X, r.Row1.X - r.Row0.Y);
-        double trace = r.Row0.X + r.Row1.Y + r.Row2.Z, w = 1 + trace;
+        double trace = r.Row0.X + r.Row1.Y + r.Row2.Z,
+            w = 1 + trace;
         Vec3 v = skew;
         if (trace < 0)
         {
-            int i = r.Row0.X >= Math.Max(r.Row1.Y, r.Row2.Z) ? 0 : r.Row1.Y >= r.Row2.Z ? 1 : 2;
+            int i =
+                r.Row0.X >= Math.Max(r.Row1.Y, r.Row2.Z) ? 0
+                : r.Row1.Y >= r.Row2.Z ? 1
+                : 2;
             (w, v) = (skew[i], r[i] + r.Transposed[i] + (1 - trace) * Vec3.Axis(i));
         }
 
@@ -63,13 +69,22 @@ internal static class Rotations
     }
 
     /// <summary>Rotations spread evenly over all orientations (super-Fibonacci spirals, Alexa 2022).</summary>
-    public static IEnumerable<Mat3> Spread(int count) => Enumerable.Range(0, count).Select(i =>
-    {
-        const double RootOfQuartic = 1.533751168755204; // ψ⁴ = ψ + 4
-        double s = i + 0.5, near = Math.Sqrt(s / count), far = Math.Sqrt(1 - s / count);
-        double a = Math.Tau * s / Math.Sqrt(2), b = Math.Tau * s / RootOfQuartic;
-        return FromQuaternion(near * Math.Sin(a), new(near * Math.Cos(a), far * Math.Sin(b), far * Math.Cos(b)));
-    });
+    public static IEnumerable<Mat3> Spread(int count) =>
+        Enumerable
+            .Range(0, count)
+            .Select(i =>
+            {
+                const double RootOfQuartic = 1.533751168755204; // ψ⁴ = ψ + 4
+                double s = i + 0.5,
+                    near = Math.Sqrt(s / count),
+                    far = Math.Sqrt(1 - s / count);
+                double a = Math.Tau * s / Math.Sqrt(2),
+                    b = Math.Tau * s / RootOfQuartic;
+                return FromQuaternion(
+                    near * Math.Sin(a),
+                    new(near * Math.Cos(a), far * Math.Sin(b), far * Math.Cos(b))
+                );
+            });
 
     public static Mat3 FromQuaternion(double w, Vec3 v)
     {
@@ -77,7 +92,8 @@ internal static class Rotations
         return new(
             new(1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)),
             new(2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)),
-            new(2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)));
+            new(2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y))
+        );
     }
 
     /// <summary>The proper rotation closest to a matrix.</summary>

@@ -10,14 +10,23 @@ internal readonly record struct Sym3(double XX, double XY, double XZ, double YY,
 
     public double this[int row, int column] => (this * Vec3.Axis(column))[row];
 
-    public static Sym3 operator +(in Sym3 a, in Sym3 b) => new(a.XX + b.XX, a.XY + b.XY, a.XZ + b.XZ, a.YY + b.YY, a.YZ + b.YZ, a.ZZ + b.ZZ);
-    public static Sym3 operator *(double k, in Sym3 a) => new(k * a.XX, k * a.XY, k * a.XZ, k * a.YY, k * a.YZ, k * a.ZZ);
+    public static Sym3 operator +(in Sym3 a, in Sym3 b) =>
+        new(a.XX + b.XX, a.XY + b.XY, a.XZ + b.XZ, a.YY + b.YY, a.YZ + b.YZ, a.ZZ + b.ZZ);
+
+    public static Sym3 operator *(double k, in Sym3 a) =>
+        new(k * a.XX, k * a.XY, k * a.XZ, k * a.YY, k * a.YZ, k * a.ZZ);
 
     public static Vec3 operator *(in Sym3 a, Vec3 v) =>
-        new(a.XX * v.X + a.XY * v.Y + a.XZ * v.Z, a.XY * v.X + a.YY * v.Y + a.YZ * v.Z, a.XZ * v.X + a.YZ * v.Y + a.ZZ * v.Z);
+        new(
+            a.XX * v.X + a.XY * v.Y + a.XZ * v.Z,
+            a.XY * v.X + a.YY * v.Y + a.YZ * v.Z,
+            a.XZ * v.X + a.YZ * v.Y + a.ZZ * v.Z
+        );
 
     public static Sym3 Diagonal(Vec3 d) => new(d.X, 0, 0, d.Y, 0, d.Z);
+
     public static Sym3 FromSigmas(Vec3 s) => Diagonal(new(s.X * s.X, s.Y * s.Y, s.Z * s.Z));
+
     public static Sym3 Outer(Vec3 v) => new(v.X * v.X, v.X * v.Y, v.X * v.Z, v.Y * v.Y, v.Y * v.Z, v.Z * v.Z);
 
     /// <summary>The block of a larger matrix that starts on the diagonal at <paramref name="at"/>.</summary>
@@ -37,17 +46,31 @@ internal readonly record struct Sym3(double XX, double XY, double XZ, double YY,
     /// <summary>M·A·Mᵀ.</summary>
     public Sym3 Transformed(in Mat3 m)
     {
-        Vec3 a = this * m.Row0, b = this * m.Row1;
+        Vec3 a = this * m.Row0,
+            b = this * m.Row1;
         return new(a.Dot(m.Row0), a.Dot(m.Row1), a.Dot(m.Row2), b.Dot(m.Row1), b.Dot(m.Row2), Quadratic(m.Row2));
     }
 
     /// <summary>Inverts by L·D·Lᵀ. False unless positive definite beyond rounding.</summary>
     public bool TryInvert(out Sym3 inverse)
     {
-        double l10 = XY / XX, l20 = XZ / XX, d1 = YY - l10 * XY;
-        double l21 = (YZ - l20 * XY) / d1, d2 = ZZ - l20 * XZ - l21 * l21 * d1;
-        double m20 = l10 * l21 - l20, i1 = 1 / d1, i2 = 1 / d2, floor = 1e-15 * Trace;
-        inverse = new(1 / XX + l10 * l10 * i1 + m20 * m20 * i2, -l10 * i1 - m20 * l21 * i2, m20 * i2, i1 + l21 * l21 * i2, -l21 * i2, i2);
+        double l10 = XY / XX,
+            l20 = XZ / XX,
+            d1 = YY - l10 * XY;
+        double l21 = (YZ - l20 * XY) / d1,
+            d2 = ZZ - l20 * XZ - l21 * l21 * d1;
+        double m20 = l10 * l21 - l20,
+            i1 = 1 / d1,
+            i2 = 1 / d2,
+            floor = 1e-15 * Trace;
+        inverse = new(
+            1 / XX + l10 * l10 * i1 + m20 * m20 * i2,
+            -l10 * i1 - m20 * l21 * i2,
+            m20 * i2,
+            i1 + l21 * l21 * i2,
+            -l21 * i2,
+            i2
+        );
         return XX > floor && d1 > floor && d2 > floor;
     }
 
@@ -58,7 +81,9 @@ internal readonly record struct Sym3(double XX, double XY, double XZ, double YY,
         Span<Vec3> v = [Vec3.UnitX, Vec3.UnitY, Vec3.UnitZ];
         for (int turn = 0; turn < 30; turn++)
         {
-            int p = turn % 3, q = (p + 1) % 3, r = (p + 2) % 3;
+            int p = turn % 3,
+                q = (p + 1) % 3,
+                r = (p + 2) % 3;
             double off = a[3 * p + q];
             if (Math.Abs(off) <= 1e-18 * (Math.Abs(a[4 * p]) + Math.Abs(a[4 * q])))
             {
@@ -67,7 +92,10 @@ internal readonly record struct Sym3(double XX, double XY, double XZ, double YY,
 
             double ratio = (a[4 * q] - a[4 * p]) / (2 * off);
             double tan = Math.CopySign(1, ratio) / (Math.Abs(ratio) + Math.Sqrt(ratio * ratio + 1));
-            double cos = 1 / Math.Sqrt(tan * tan + 1), sin = tan * cos, rp = a[3 * r + p], rq = a[3 * r + q];
+            double cos = 1 / Math.Sqrt(tan * tan + 1),
+                sin = tan * cos,
+                rp = a[3 * r + p],
+                rq = a[3 * r + q];
             a[4 * p] -= tan * off;
             a[4 * q] += tan * off;
             a[3 * p + q] = a[3 * q + p] = 0;

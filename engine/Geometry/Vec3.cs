@@ -26,15 +26,26 @@ public readonly record struct Vec3(double X, double Y, double Z)
         }
     }
 
-    internal double this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;
+    internal double this[int axis] =>
+        axis == 0 ? X
+        : axis == 1 ? Y
+        : Z;
 
     public static Vec3 operator +(Vec3 a, Vec3 b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
+
     public static Vec3 operator -(Vec3 a, Vec3 b) => new(a.X - b.X, a.Y - b.Y, a.Z - b.Z);
+
     public static Vec3 operator -(Vec3 a) => new(-a.X, -a.Y, -a.Z);
+
     public static Vec3 operator *(double k, Vec3 a) => new(k * a.X, k * a.Y, k * a.Z);
+
     public static Vec3 operator /(Vec3 a, double k) => new(a.X / k, a.Y / k, a.Z / k);
 
-    internal static Vec3 Axis(int axis) => axis == 0 ? UnitX : axis == 1 ? UnitY : UnitZ;
+    internal static Vec3 Axis(int axis) =>
+        axis == 0 ? UnitX
+        : axis == 1 ? UnitY
+        : UnitZ;
+
     internal static Vec3 From(ReadOnlySpan<double> values) => new(values[0], values[1], values[2]);
 
     internal static Vec3 Mean(IEnumerable<Vec3> points)
@@ -51,14 +62,21 @@ public readonly record struct Vec3(double X, double Y, double Z)
     }
 
     /// <summary>Directions spread evenly over the sphere (a Fibonacci spiral).</summary>
-    internal static IEnumerable<Vec3> Directions(int count) => Enumerable.Range(0, count).Select(i =>
-    {
-        double z = 1 - (2 * i + 1.0) / count, radius = Math.Sqrt(1 - z * z), turn = i * Math.PI * (3 - Math.Sqrt(5));
-        return new Vec3(radius * Math.Cos(turn), radius * Math.Sin(turn), z);
-    });
+    internal static IEnumerable<Vec3> Directions(int count) =>
+        Enumerable
+            .Range(0, count)
+            .Select(i =>
+            {
+                double z = 1 - (2 * i + 1.0) / count,
+                    radius = Math.Sqrt(1 - z * z),
+                    turn = i * Math.PI * (3 - Math.Sqrt(5));
+                return new Vec3(radius * Math.Cos(turn), radius * Math.Sin(turn), z);
+            });
 
     internal double Dot(Vec3 other) => X * other.X + Y * other.Y + Z * other.Z;
+
     internal Vec3 Cross(Vec3 b) => new(Y * b.Z - Z * b.Y, Z * b.X - X * b.Z, X * b.Y - Y * b.X);
+
     internal double DistanceTo(Vec3 other) => (this - other).Length;
 
     /// <summary>What is left after removing the part along a unit axis.</summary>
@@ -67,5 +85,6 @@ public readonly record struct Vec3(double X, double Y, double Z)
     internal void CopyTo(Span<double> values) => (values[0], values[1], values[2]) = (X, Y, Z);
 
     // Adding zero turns the -0 of a rounded small negative into 0.
-    public override string ToString() => Invariant($"({Math.Round(X, 3) + 0.0}, {Math.Round(Y, 3) + 0.0}, {Math.Round(Z, 3) + 0.0})");
+    public override string ToString() =>
+        Invariant($"({Math.Round(X, 3) + 0.0}, {Math.Round(Y, 3) + 0.0}, {Math.Round(Z, 3) + 0.0})");
 }

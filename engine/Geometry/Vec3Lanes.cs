@@ -8,7 +8,9 @@ namespace LvmTools.Geometry;
 internal struct Vec3<T>(T x, T y, T z)
     where T : struct, ILane<T>
 {
-    public T X = x, Y = y, Z = z;
+    public T X = x,
+        Y = y,
+        Z = z;
 
     [MethodImpl(AggressiveInlining)]
     public static implicit operator Vec3<T>(in Vec3 v) => new(v.X, v.Y, v.Z);
@@ -23,7 +25,8 @@ internal struct Vec3<T>(T x, T y, T z)
     public static Vec3<T> operator *(T k, in Vec3<T> a) => new(k * a.X, k * a.Y, k * a.Z);
 
     [MethodImpl(AggressiveInlining)]
-    public void AddScaled(T k, in Vec3<T> v) => (X, Y, Z) = (T.MultiplyAdd(k, v.X, X), T.MultiplyAdd(k, v.Y, Y), T.MultiplyAdd(k, v.Z, Z));
+    public void AddScaled(T k, in Vec3<T> v) =>
+        (X, Y, Z) = (T.MultiplyAdd(k, v.X, X), T.MultiplyAdd(k, v.Y, Y), T.MultiplyAdd(k, v.Z, Z));
 
     [MethodImpl(AggressiveInlining)]
     public readonly T Dot(in Vec3<T> other) => T.MultiplyAdd(X, other.X, T.MultiplyAdd(Y, other.Y, Z * other.Z));

@@ -17,12 +17,26 @@ public static class Conditioning
         ArgumentNullException.ThrowIfNull(body);
         if (body.Targets.Count is < 3 or > 12)
         {
-            throw new LvmException("The condition number is that of three photodiodes. Name from 3 to 12 with -Target; the best triplet of them is taken.");
+            throw new LvmException(
+                "The condition number is that of three photodiodes. Name from 3 to 12 with -Target; the best triplet of them is taken."
+            );
         }
 
         var pose = new Pose(position, Rotations.FromDegrees(orientation));
-        IEnumerable<Target[]> triplets = body.Targets.SelectMany((a, i) => body.Targets.Skip(i + 1).SelectMany((b, j) => body.Targets.Skip(i + j + 2).Select(c => new[] { a, b, c })));
-        return triplets.Select(triplet => new ConditionNumber(position.X, position.Y, position.Z, Of([.. triplet.Select(target => target.Position)], pose), string.Join(' ', triplet.Select(target => target.Name))))
+        IEnumerable<Target[]> triplets = body.Targets.SelectMany(
+            (a, i) =>
+                body
+                    .Targets.Skip(i + 1)
+                    .SelectMany((b, j) => body.Targets.Skip(i + j + 2).Select(c => new[] { a, b, c }))
+        );
+        return triplets
+            .Select(triplet => new ConditionNumber(
+                position.X,
+                position.Y,
+                position.Z,
+                Of([.. triplet.Select(target => target.Position)], pose),
+                string.Join(' ', triplet.Select(target => target.Name))
+            ))
             .MinBy(each => each.Condition)!;
     }
 
@@ -37,15 +51,23 @@ public static class Conditioning
         for (int i = 0; i < 3; i++)
         {
             int j = (i + 1) % 3;
-            (byRange[i, i], byRange[i, j]) = ((seen[i] - seen[j]).Dot(seen[i].Unit), (seen[j] - seen[i]).Dot(seen[j].Unit));
+            (byRange[i, i], byRange[i, j]) = (
+                (seen[i] - seen[j]).Dot(seen[i].Unit),
+                (seen[j] - seen[i]).Dot(seen[j].Unit)
+            );
             for (int axis = 0; axis < 3; axis++)
             {
-                (byBody[i, 3 * i + axis], byBody[i, 3 * j + axis]) = ((onBody[i] - onBody[j])[axis], (onBody[j] - onBody[i])[axis]);
+                (byBody[i, 3 * i + axis], byBody[i, 3 * j + axis]) = (
+                    (onBody[i] - onBody[j])[axis],
+                    (onBody[j] - onBody[i])[axis]
+                );
             }
         }
 
         static double Norm(Vec3[] points) => Mat3.FromColumns(points[0], points[1], points[2]).ToMatrix().L2Norm();
         Matrix jacobian = byRange.Solve(byBody);
-        return jacobian.Enumerate().All(double.IsFinite) ? Norm(onBody) * jacobian.L2Norm() / Norm(seen) : double.PositiveInfinity;
+        return jacobian.Enumerate().All(double.IsFinite)
+            ? Norm(onBody) * jacobian.L2Norm() / Norm(seen)
+            : double.PositiveInfinity;
     }
 }

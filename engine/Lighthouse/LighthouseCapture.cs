@@ -7,7 +7,8 @@ namespace LvmTools.Lighthouse;
 /// <summary>A base station that was heard in a capture.</summary>
 public sealed class LighthouseStation
 {
-    internal LighthouseStation(Sensor sensor, int? firmware, int hits) => (Sensor, Firmware, Hits) = (sensor, firmware, hits);
+    internal LighthouseStation(Sensor sensor, int? firmware, int hits) =>
+        (Sensor, Firmware, Hits) = (sensor, firmware, hits);
 
     /// <summary>Eight hex digits; empty where no info block was received.</summary>
     public string Id => Sensor.Uid ?? "";
@@ -30,25 +31,49 @@ public sealed class LighthouseStation
 public sealed class LighthouseCapture
 {
     /// <summary>Names the stations, now that all that they broadcast is known.</summary>
-    internal LighthouseCapture(string path, string point, List<Cycle> cycles, Tally dropped, Body? body, IListener listener)
+    internal LighthouseCapture(
+        string path,
+        string point,
+        List<Cycle> cycles,
+        Tally dropped,
+        Body? body,
+        IListener listener
+    )
     {
         (Path, Body) = (path, body);
-        Dictionary<Emitter, int> hits = cycles.SelectMany(cycle => cycle.Hits).CountBy(each => each.Hit.Emitter).ToDictionary();
-        Dictionary<Emitter, string?> names = hits.Keys.ToDictionary(emitter => emitter, emitter => NameOf(emitter, hits.Keys));
-        Stations = names.Where(each => each.Value is not null).GroupBy(each => each.Value!, each => each.Key)
-            .OrderBy(same => same.Max(emitter => emitter.Channel)).Select((same, order) => Describe(same.Key, [.. same], order, same.Sum(emitter => hits[emitter]))).ToFlatList();
+        Dictionary<Emitter, int> hits = cycles
+            .SelectMany(cycle => cycle.Hits)
+            .CountBy(each => each.Hit.Emitter)
+            .ToDictionary();
+        Dictionary<Emitter, string?> names = hits.Keys.ToDictionary(
+            emitter => emitter,
+            emitter => NameOf(emitter, hits.Keys)
+        );
+        Stations = names
+            .Where(each => each.Value is not null)
+            .GroupBy(each => each.Value!, each => each.Key)
+            .OrderBy(same => same.Max(emitter => emitter.Channel))
+            .Select((same, order) => Describe(same.Key, [.. same], order, same.Sum(emitter => hits[emitter])))
+            .ToFlatList();
         Network = new(Stations.Select(station => station.Sensor));
-        Observations = cycles.Select(cycle => cycle.ToObservation(point, emitter => names[emitter], dropped)).OfType<Observation>().ToFlatList();
+        Observations = cycles
+            .Select(cycle => cycle.ToObservation(point, emitter => names[emitter], dropped))
+            .OfType<Observation>()
+            .ToFlatList();
         dropped.Add("info block with a wrong checksum", hits.Keys.Sum(emitter => emitter.Ootx.DamagedFrames));
         Dropped = dropped.ToList();
         foreach (LighthouseStation station in Stations.Where(station => station.Id == ""))
         {
-            listener.OnWarning($"{path}: Station {station.Name} sent no whole info block, so it is taken as ideal; a real one is off by up to a degree. A block takes 3 s (version 1) or 9 s (version 2) of unbroken sight.");
+            listener.OnWarning(
+                $"{path}: Station {station.Name} sent no whole info block, so it is taken as ideal; a real one is off by up to a degree. A block takes 3 s (version 1) or 9 s (version 2) of unbroken sight."
+            );
         }
 
         if (dropped.Total > 0.01 * hits.Values.Sum())
         {
-            listener.OnWarning(Invariant($"{path}: {Stations.Sum(station => station.Hits)} hits were kept. Dropped: {Dropped}."));
+            listener.OnWarning(
+                Invariant($"{path}: {Stations.Sum(station => station.Hits)} hits were kept. Dropped: {Dropped}.")
+            );
         }
     }
 
@@ -57,8 +82,17 @@ public sealed class LighthouseCapture
     public LighthouseCapture(string name, Network network, IEnumerable<Observation> observations)
     {
         (Path, Observations, Dropped) = (name, observations.ToFlatList(), FlatList<Dropped>.None);
-        Network = network is not null && Observations.Count > 0 ? network : throw new LvmException("No sweep of a Lighthouse station was seen.", new(name));
-        Stations = network.Sensors.Select(sensor => new LighthouseStation(sensor, null, Observations.Sum(each => each.Items.Count(reading => reading.Sensor == sensor.Name)))).ToFlatList();
+        Network =
+            network is not null && Observations.Count > 0
+                ? network
+                : throw new LvmException("No sweep of a Lighthouse station was seen.", new(name));
+        Stations = network
+            .Sensors.Select(sensor => new LighthouseStation(
+                sensor,
+                null,
+                Observations.Sum(each => each.Items.Count(reading => reading.Sensor == sensor.Name))
+            ))
+            .ToFlatList();
     }
 
     public string Path { get; }
@@ -74,14 +108,25 @@ public sealed class LighthouseCapture
     public Body? Body { get; }
     public FlatList<Dropped> Dropped { get; }
 
-    public override string ToString() => $"{Words.Count(Observations.Count, "cycle")} of {Words.List(Stations.Select(station => station.Name))}";
+    public override string ToString() =>
+        $"{Words.Count(Observations.Count, "cycle")} of {Words.List(Stations.Select(station => station.Name))}";
 
     /// <summary>A station that was lost and found again is the same one if it holds the same channel.</summary>
     private static string? NameOf(Emitter emitter, IReadOnlyCollection<Emitter> all)
     {
         int? channel = emitter.Channel ?? (all.Count == 1 ? 0 : null);
-        string[] ids = [.. all.Where(other => other == emitter || (emitter.Ootx.Info is null && channel is not null && other.Channel == channel)).Select(other => other.Ootx.Info?.Uid).OfType<string>().Distinct()];
-        return ids is [var id] ? id : ids.Length == 0 ? channel?.ToString(CultureInfo.InvariantCulture) : null;
+        string[] ids =
+        [
+            .. all.Where(other =>
+                    other == emitter || (emitter.Ootx.Info is null && channel is not null && other.Channel == channel)
+                )
+                .Select(other => other.Ootx.Info?.Uid)
+                .OfType<string>()
+                .Distinct(),
+        ];
+        return ids is [var id] ? id
+            : ids.Length == 0 ? channel?.ToString(CultureInfo.InvariantCulture)
+            : null;
     }
 
     private static LighthouseStation Describe(string name, Emitter[] emitters, int order, int hits)

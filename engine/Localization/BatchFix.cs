@@ -6,10 +6,24 @@ namespace LvmTools.Localization;
 /// <summary>A fix of a batch: a plain value with its covariance and global test. Without a position, the numbers are NaN.</summary>
 public readonly record struct BatchFix
 {
-    internal static readonly BatchFix Hard = new(Vec3.Unknown, Sym3.Unknown, double.NaN, 0, FixStatus.NotConverged, false);
+    internal static readonly BatchFix Hard = new(
+        Vec3.Unknown,
+        Sym3.Unknown,
+        double.NaN,
+        0,
+        FixStatus.NotConverged,
+        false
+    );
 
     internal BatchFix(Vec3 position, in Sym3 spread, double statistic, int freedom, FixStatus status, bool passed) =>
-        (Position, Spread, Statistic, DegreesOfFreedom, Status, IsConsistent) = (position, spread, statistic, freedom, status, passed);
+        (Position, Spread, Statistic, DegreesOfFreedom, Status, IsConsistent) = (
+            position,
+            spread,
+            statistic,
+            freedom,
+            status,
+            passed
+        );
 
     public double X => Position.X;
     public double Y => Position.Y;

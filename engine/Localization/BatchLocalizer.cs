@@ -13,10 +13,18 @@ public sealed record BatchOptions
 {
     /// <summary>Of two solutions that fit about equally well, take the one nearer to this position.</summary>
     public Vec3? Near { get; init; }
-    public double Alpha { get; init => field = Quantiles.RequireRisk(value); } = 0.05;
+    public double Alpha
+    {
+        get;
+        init => field = Quantiles.RequireRisk(value);
+    } = 0.05;
 
     /// <summary>By default all cores.</summary>
-    public int Threads { get; init => field = Math.Max(1, value); } = Environment.ProcessorCount;
+    public int Threads
+    {
+        get;
+        init => field = Math.Max(1, value);
+    } = Environment.ProcessorCount;
 }
 
 /// <summary>
@@ -38,11 +46,29 @@ public sealed class BatchLocalizer
     {
         ArgumentNullException.ThrowIfNull(network);
         (_network, _options) = (network, options ?? new());
-        Columns = (columns ?? network.Stations.SelectMany(station => station.Model.Quantities.Where(quantity => station.Sigma(quantity, 1) > 0), (station, quantity) => new BatchColumn(station.Name, quantity))).ToFlatList();
-        Layout = [.. Columns.Select(column => network.Get(column.Sensor) is { IsPosed: true } station && station.Model.Measures(column.Quantity) && station.Sigma(column.Quantity, 1) > 0
-            ? (station, column.Quantity)
-            : throw new LvmException($"Sensor {Words.Quote(column.Sensor)} needs a pose, and a sigma for its {column.Quantity.Word()}."))];
-        _limits = Columns.Count > 0 ? [.. Columns.Select((_, freedom) => Quantiles.ChiSquare(freedom, _options.Alpha))] : throw new LvmException("No sensor of the network has a sigma, so nothing is known to be measured.");
+        Columns = (
+            columns
+            ?? network.Stations.SelectMany(
+                station => station.Model.Quantities.Where(quantity => station.Sigma(quantity, 1) > 0),
+                (station, quantity) => new BatchColumn(station.Name, quantity)
+            )
+        ).ToFlatList();
+        Layout =
+        [
+            .. Columns.Select(column =>
+                network.Get(column.Sensor) is { IsPosed: true } station
+                && station.Model.Measures(column.Quantity)
+                && station.Sigma(column.Quantity, 1) > 0
+                    ? (station, column.Quantity)
+                    : throw new LvmException(
+                        $"Sensor {Words.Quote(column.Sensor)} needs a pose, and a sigma for its {column.Quantity.Word()}."
+                    )
+            ),
+        ];
+        _limits =
+            Columns.Count > 0
+                ? [.. Columns.Select((_, freedom) => Quantiles.ChiSquare(freedom, _options.Alpha))]
+                : throw new LvmException("No sensor of the network has a sigma, so nothing is known to be measured.");
     }
 
     public FlatList<BatchColumn> Columns { get; }
@@ -50,22 +76,45 @@ public sealed class BatchLocalizer
     internal (Station Station, Quantity Quantity)[] Layout { get; }
 
     /// <param name="readings">One row of <see cref="Columns"/> per fix, in millimetres and degrees. NaN is a missing reading.</param>
-    public void Locate(ReadOnlyMemory<double> readings, Memory<BatchFix> fixes, CancellationToken cancellation = default)
+    public void Locate(
+        ReadOnlyMemory<double> readings,
+        Memory<BatchFix> fixes,
+        CancellationToken cancellation = default
+    )
     {
         if (readings.Length != (long)fixes.Length * Columns.Count)
         {
-            throw new ArgumentException(Invariant($"{fixes.Length} fixes need {Columns.Count} readings each, but there are {readings.Length} in all."), nameof(readings));
+            throw new ArgumentException(
+                Invariant(
+                    $"{fixes.Length} fixes need {Columns.Count} readings each, but there are {readings.Length} in all."
+                ),
+                nameof(readings)
+            );
         }
 
-        Parallel.For(0, (fixes.Length + Share - 1) / Share, new() { MaxDegreeOfParallelism = _options.Threads, CancellationToken = cancellation }, share =>
-        {
-            int count = Math.Min(Share, fixes.Length - share * Share);
-            LocateHere(readings.Span.Slice(share * Share * Columns.Count, count * Columns.Count), fixes.Span.Slice(share * Share, count), cancellation);
-        });
+        Parallel.For(
+            0,
+            (fixes.Length + Share - 1) / Share,
+            new() { MaxDegreeOfParallelism = _options.Threads, CancellationToken = cancellation },
+            share =>
+            {
+                int count = Math.Min(Share, fixes.Length - share * Share);
+                LocateHere(
+                    readings.Span.Slice(share * Share * Columns.Count, count * Columns.Count),
+                    fixes.Span.Slice(share * Share, count),
+                    cancellation
+                );
+            }
+        );
     }
 
     /// <summary>On the calling thread. Returns how many fixes were hard.</summary>
-    internal int LocateHere(ReadOnlySpan<double> readings, Span<BatchFix> fixes, CancellationToken cancellation, LaneSolver? chosen = null)
+    internal int LocateHere(
+        ReadOnlySpan<double> readings,
+        Span<BatchFix> fixes,
+        CancellationToken cancellation,
+        LaneSolver? chosen = null
+    )
     {
         LaneSolver solver = chosen ?? (_idle.TryTake(out LaneSolver? idle) ? idle : LaneSolver.Widest(Layout));
         solver.Solve(readings, fixes, _limits);
@@ -85,9 +134,26 @@ public sealed class BatchLocalizer
 
     private BatchFix Carefully(double[] row)
     {
-        var observation = new Observation("", null, Columns.Select((column, i) => new Reading(column.Sensor, column.Quantity, row[i])).Where(reading => !double.IsNaN(reading.Value)));
-        Solution solution = new PointSolver(_options.Near).Solve(new EquationBinder(_network, null, new QuietListener()).Bind(observation, out _));
-        (Vec3 position, Sym3 covariance) = solution.HasPosition ? (solution.Pose.Origin, solution.Covariance) : (Vec3.Unknown, Sym3.Unknown);
-        return new(position, covariance, solution.Statistic, solution.DegreesOfFreedom, solution.Status, solution.Status == FixStatus.Solved && solution.Statistic <= _limits[solution.DegreesOfFreedom]);
+        var observation = new Observation(
+            "",
+            null,
+            Columns
+                .Select((column, i) => new Reading(column.Sensor, column.Quantity, row[i]))
+                .Where(reading => !double.IsNaN(reading.Value))
+        );
+        Solution solution = new PointSolver(_options.Near).Solve(
+            new EquationBinder(_network, null, new QuietListener()).Bind(observation, out _)
+        );
+        (Vec3 position, Sym3 covariance) = solution.HasPosition
+            ? (solution.Pose.Origin, solution.Covariance)
+            : (Vec3.Unknown, Sym3.Unknown);
+        return new(
+            position,
+            covariance,
+            solution.Statistic,
+            solution.DegreesOfFreedom,
+            solution.Status,
+            solution.Status == FixStatus.Solved && solution.Statistic <= _limits[solution.DegreesOfFreedom]
+        );
     }
 }

@@ -26,7 +26,8 @@ internal sealed class BodyShape
     public int Freedom => Line is null ? 6 : 5;
 
     /// <summary>False where the targets lie on a line and the reported point beside it, so that it swings with the unseen roll.</summary>
-    public bool HoldsReportedPoint => Targets.Length > 1 && (Line is not { } line || Centre.Across(line).Length <= 1e-4 * Radius);
+    public bool HoldsReportedPoint =>
+        Targets.Length > 1 && (Line is not { } line || Centre.Across(line).Length <= 1e-4 * Radius);
 
     /// <summary>Pins the roll of a body on a line, which no reading sees, so that the normal matrix can be inverted.</summary>
     public void PinRoll(Span<double> normal, in Mat3 rotation)
@@ -34,7 +35,11 @@ internal sealed class BodyShape
         if (Line is { } line)
         {
             Vec3 axis = rotation * line;
-            Statistics.Cholesky.AddOuter(normal, [0, 0, 0, axis.X, axis.Y, axis.Z], normal[21] + normal[28] + normal[35]);
+            Statistics.Cholesky.AddOuter(
+                normal,
+                [0, 0, 0, axis.X, axis.Y, axis.Z],
+                normal[21] + normal[28] + normal[35]
+            );
         }
     }
 }

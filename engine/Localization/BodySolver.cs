@@ -30,7 +30,9 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
         if (!shape.HoldsReportedPoint)
         {
             string seen = Words.List(equations.Select(e => e.Reading.Target).Distinct());
-            return Solution.Underdetermined($"Only {seen} of the body's targets gave readings, which leaves its tip or origin free to swing about them.");
+            return Solution.Underdetermined(
+                $"Only {seen} of the body's targets gave readings, which leaves its tip or origin free to swing about them."
+            );
         }
 
         if (equations.Length < shape.Freedom)
@@ -39,8 +41,13 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
         }
 
         // Where the last pose leads to a fit that no other could overrule, the search is spared.
-        if (hint is null && previous is { } last && Refine(equations, shape, last) is { Status: FixStatus.Solved, DegreesOfFreedom: > 1 } followed
-            && followed.Statistic < Math.Max(Minima.DecisiveLead, followed.DegreesOfFreedom) && FacesSensors(equations, followed.Pose))
+        if (
+            hint is null
+            && previous is { } last
+            && Refine(equations, shape, last) is { Status: FixStatus.Solved, DegreesOfFreedom: > 1 } followed
+            && followed.Statistic < Math.Max(Minima.DecisiveLead, followed.DegreesOfFreedom)
+            && FacesSensors(equations, followed.Pose)
+        )
         {
             return followed;
         }
@@ -50,7 +57,9 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
         {
             // One reflection can reach a target from behind, so facing away is a handicap and not a veto.
             double best = facing.Min(minimum => minimum.Statistic);
-            minima.RemoveAll(minimum => !facing.Contains(minimum) && minimum.Statistic > best / 4 - Minima.DecisiveLead);
+            minima.RemoveAll(minimum =>
+                !facing.Contains(minimum) && minimum.Statistic > best / 4 - Minima.DecisiveLead
+            );
         }
 
         return Minima.Choose(minima, (one, other) => Separation(equations, one, other), HintDistance(shape));
@@ -59,14 +68,19 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
     /// <summary>The minimum that is reached from a starting pose, by Levenberg-Marquardt.</summary>
     public static Solution Refine(Equation[] equations, BodyShape shape, Pose pose)
     {
-        Span<double> normal = stackalloc double[36], right = stackalloc double[6], factor = stackalloc double[36], step = stackalloc double[6];
-        double cost = Accumulate(equations, shape, pose, normal, right), damping = 1e-6;
+        Span<double> normal = stackalloc double[36],
+            right = stackalloc double[6],
+            factor = stackalloc double[36],
+            step = stackalloc double[6];
+        double cost = Accumulate(equations, shape, pose, normal, right),
+            damping = 1e-6;
         bool converged = false;
         for (int iteration = 0; iteration < 150 && !converged && double.IsFinite(cost); iteration++)
         {
             normal.CopyTo(factor);
             right.CopyTo(step);
-            double shiftScale = normal[0] + normal[7] + normal[14], turnScale = normal[21] + normal[28] + normal[35];
+            double shiftScale = normal[0] + normal[7] + normal[14],
+                turnScale = normal[21] + normal[28] + normal[35];
             for (int i = 0; i < 6; i++)
             {
                 factor[7 * i] += damping * (i < 3 ? shiftScale : turnScale);
@@ -76,7 +90,8 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
             Cholesky.Solve(factor, step);
 
             // Turning about the targets' centre, and not a far tip, keeps long steps nearly linear.
-            Vec3 turn = Vec3.From(step[3..]), arm = pose.Rotation * shape.Centre;
+            Vec3 turn = Vec3.From(step[3..]),
+                arm = pose.Rotation * shape.Centre;
             Pose trial = pose.Moved(Vec3.From(step) + turn.Cross(arm) + arm - Rotations.Exp(turn) * arm, turn);
             converged = Cholesky.Dot(step, right) < PointSolver.Tolerance * (1 + cost) && damping < 1e-9;
             if (Cost(equations, trial) < cost)
@@ -93,18 +108,33 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
         return Judge(equations, shape, pose, cost, normal, converged);
     }
 
-    private static Solution Judge(Equation[] equations, BodyShape shape, Pose pose, double cost, Span<double> normal, bool converged)
+    private static Solution Judge(
+        Equation[] equations,
+        BodyShape shape,
+        Pose pose,
+        double cost,
+        Span<double> normal,
+        bool converged
+    )
     {
         Vec3? rollAxis = pose.Rotation * shape.Line;
         var solution = new Solution(pose, cost, equations.Length - shape.Freedom) { RollAxis = rollAxis };
         if (Cholesky.Factor(normal, 6, 1e-13))
         {
             Matrix covariance = Cholesky.Inverse(normal, 6);
-            if (Shortfall.IsSmallEnough(Sym3.From(covariance), equations, pose.Origin) && Sym3.From(covariance, 3).Trace < 1)
+            if (
+                Shortfall.IsSmallEnough(Sym3.From(covariance), equations, pose.Origin)
+                && Sym3.From(covariance, 3).Trace < 1
+            )
             {
                 return solution with
                 {
-                    Pose = shape.Line is { } line ? pose with { Rotation = Rotations.Between(line, pose.Rotation * line) } : pose,
+                    Pose = shape.Line is { } line
+                        ? pose with
+                        {
+                            Rotation = Rotations.Between(line, pose.Rotation * line),
+                        }
+                        : pose,
                     Covariance = Sym3.From(covariance),
                     PoseCovariance = covariance,
                     Status = converged ? FixStatus.Solved : FixStatus.NotConverged,
@@ -116,7 +146,8 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
         return solution with
         {
             Status = FixStatus.Underdetermined,
-            Reason = "The readings leave the body free to shift or turn. Add readings of more targets, or from a sensor on another side.",
+            Reason =
+                "The readings leave the body free to shift or turn. Add readings of more targets, or from a sensor on another side.",
         };
     }
 
@@ -128,10 +159,17 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
         }
 
         List<Pose> starts = [];
-        foreach (Mat3 rotation in shape.Line is { } line ? TrialAxes.Select(axis => Rotations.Between(line, axis)) : TrialRotations)
+        foreach (
+            Mat3 rotation in shape.Line is { } line
+                ? TrialAxes.Select(axis => Rotations.Between(line, axis))
+                : TrialRotations
+        )
         {
             var linear = new LinearStart(equations, rotation);
-            IEnumerable<Vec3> origins = linear.TryUnique(out Vec3 only) ? [only] : linear.Candidates() is [_, ..] mirrors ? mirrors : linear.Scattered().Take(2);
+            IEnumerable<Vec3> origins =
+                linear.TryUnique(out Vec3 only) ? [only]
+                : linear.Candidates() is [_, ..] mirrors ? mirrors
+                : linear.Scattered().Take(2);
             starts.AddRange(origins.Select(origin => new Pose(origin, rotation)));
         }
 
@@ -141,15 +179,19 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
         return previous is { } last ? promising.Append(last) : promising;
     }
 
-    private Func<Solution, double>? HintDistance(BodyShape shape) => (previous, near) switch
-    {
-        ({ } last, _) => solution => shape.Targets.Sum(target => solution.Pose.ToGlobal(target).DistanceTo(last.ToGlobal(target))),
-        (_, { } expected) => solution => solution.Pose.Origin.DistanceTo(expected),
-        _ => null,
-    };
+    private Func<Solution, double>? HintDistance(BodyShape shape) =>
+        (previous, near) switch
+        {
+            ({ } last, _) => solution =>
+                shape.Targets.Sum(target => solution.Pose.ToGlobal(target).DistanceTo(last.ToGlobal(target))),
+            (_, { } expected) => solution => solution.Pose.Origin.DistanceTo(expected),
+            _ => null,
+        };
 
-    private static bool FacesSensors(Equation[] equations, Pose pose) => Array.TrueForAll(
-        equations, e => (pose.Rotation * e.Normal).Dot((e.Station.Pose.Origin - pose.ToGlobal(e.Offset)).Unit) > FacingAway);
+    private static bool FacesSensors(Equation[] equations, Pose pose) =>
+        Array.TrueForAll(equations, e =>
+            (pose.Rotation * e.Normal).Dot((e.Station.Pose.Origin - pose.ToGlobal(e.Offset)).Unit) > FacingAway
+        );
 
     /// <summary>
     /// The squared distance of one pose from another, in the first one's sigmas. The turn is taken as linear: a flat body's two
@@ -157,8 +199,13 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
     /// </summary>
     public static double Separation(Equation[] equations, Solution one, Solution other)
     {
-        Vec3 centre = Vec3.Mean(equations.Select(e => e.Offset)), shift = other.Pose.ToGlobal(centre) - one.Pose.ToGlobal(centre);
-        Vec3 turn = Rotations.Log((one.RollAxis, other.RollAxis) is ({ } from, { } to) ? Rotations.Between(from, to) : other.Pose.Rotation * one.Pose.Rotation.Transposed);
+        Vec3 centre = Vec3.Mean(equations.Select(e => e.Offset)),
+            shift = other.Pose.ToGlobal(centre) - one.Pose.ToGlobal(centre);
+        Vec3 turn = Rotations.Log(
+            (one.RollAxis, other.RollAxis) is ({ } from, { } to)
+                ? Rotations.Between(from, to)
+                : other.Pose.Rotation * one.Pose.Rotation.Transposed
+        );
         return equations.Sum(e =>
         {
             e.Residual(one.Pose.ToGlobal(e.Offset), out Vec3 gradient);
@@ -178,7 +225,13 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
         return double.IsNaN(cost) ? double.PositiveInfinity : cost;
     }
 
-    private static double Accumulate(Equation[] equations, BodyShape shape, in Pose pose, Span<double> normal, Span<double> right)
+    private static double Accumulate(
+        Equation[] equations,
+        BodyShape shape,
+        in Pose pose,
+        Span<double> normal,
+        Span<double> right
+    )
     {
         normal.Clear();
         right.Clear();

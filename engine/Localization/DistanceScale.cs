@@ -16,8 +16,12 @@ internal static class DistanceScale
         }
 
         Vec3 centre = Vec3.Mean(ranges.Select(each => each.Place));
-        Matrix design = Matrix.Build.DenseOfRowArrays(ranges.Select(each => (each.Place - centre) / 1000).Select(p => new[] { p.LengthSquared, p.X, p.Y, p.Z, 1 }));
+        Matrix design = Matrix.Build.DenseOfRowArrays(
+            ranges.Select(each => (each.Place - centre) / 1000).Select(p => new[] { p.LengthSquared, p.X, p.Y, p.Z, 1 })
+        );
         Column squares = Column.Build.DenseOfEnumerable(ranges.Select(each => Math.Pow(each.Distance / 1000, 2)));
-        return Math.Sqrt((design.TransposeThisAndMultiply(design).PseudoInverse() * design.TransposeThisAndMultiply(squares))[0]);
+        return Math.Sqrt(
+            (design.TransposeThisAndMultiply(design).PseudoInverse() * design.TransposeThisAndMultiply(squares))[0]
+        );
     }
 }

@@ -12,9 +12,23 @@ public sealed class Fix : IPoint
 {
     private readonly string _note;
 
-    internal Fix(Observation observation, Equation[] equations, Solution solution, ISolver? solver, string note = "", bool[]? leftOut = null)
+    internal Fix(
+        Observation observation,
+        Equation[] equations,
+        Solution solution,
+        ISolver? solver,
+        string note = "",
+        bool[]? leftOut = null
+    )
     {
-        (Observation, Equations, Solution, Solver, _note, LeftOut) = (observation, equations, solution, solver, note, leftOut);
+        (Observation, Equations, Solution, Solver, _note, LeftOut) = (
+            observation,
+            equations,
+            solution,
+            solver,
+            note,
+            leftOut
+        );
     }
 
     public string Point => Observation.Point;
@@ -42,20 +56,30 @@ public sealed class Fix : IPoint
     public int DegreesOfFreedom => Solution.DegreesOfFreedom;
 
     /// <summary>Sensors with readings that the position does not use.</summary>
-    public FlatList<string> Excluded => field ??= LeftOut is null
-        ? FlatList<string>.None
-        : Equations.Where((_, i) => LeftOut[i]).Select(e => e.Station).Distinct().OrderBy(s => s.Index).Select(s => s.Name).ToFlatList();
+    public FlatList<string> Excluded =>
+        field ??= LeftOut is null
+            ? FlatList<string>.None
+            : Equations
+                .Where((_, i) => LeftOut[i])
+                .Select(e => e.Station)
+                .Distinct()
+                .OrderBy(s => s.Index)
+                .Select(s => s.Name)
+                .ToFlatList();
 
     /// <summary>Of X, Y and Z, in mm².</summary>
     public CovarianceMatrix Covariance => field ??= new(Spread);
 
     /// <summary>For a body: of X, Y, Z, Omega, Phi and Kappa, in millimetres and degrees.</summary>
-    public CovarianceMatrix? PoseCovariance => field ??= Solution is { HasPosition: true, PoseCovariance: { } turn } ? new(ToAngles(turn)) : null;
+    public CovarianceMatrix? PoseCovariance =>
+        field ??= Solution is { HasPosition: true, PoseCovariance: { } turn } ? new(ToAngles(turn)) : null;
 
-    public FlatList<Residual> Residuals => field ??= Solution.HasPosition ? ComputeResiduals() : FlatList<Residual>.None;
+    public FlatList<Residual> Residuals =>
+        field ??= Solution.HasPosition ? ComputeResiduals() : FlatList<Residual>.None;
 
     /// <summary>The other solution of an ambiguous fix, or the one that a hint decided against.</summary>
-    public Fix? Alternative => field ??= Solution.Alternative is { } other ? new(Observation, Equations, other, Solver, _note, LeftOut) : null;
+    public Fix? Alternative =>
+        field ??= Solution.Alternative is { } other ? new(Observation, Equations, other, Solver, _note, LeftOut) : null;
 
     internal Observation Observation { get; }
     internal Equation[] Equations { get; }
@@ -65,13 +89,14 @@ public sealed class Fix : IPoint
     internal ISolver? Solver { get; }
 
     /// <summary>How the fix was made, in words.</summary>
-    internal string Method => Solver switch
-    {
-        null => KnownResiduals is null ? "tracking filter" : "network adjustment",
-        PlaneIntersectionSolver => "plane intersection",
-        NetworkUncertaintySolver => "generalized least squares, with the uncertainty of the network",
-        _ => Solver.Unknowns == 6 ? "generalized least squares, as a rigid body" : "generalized least squares",
-    };
+    internal string Method =>
+        Solver switch
+        {
+            null => KnownResiduals is null ? "tracking filter" : "network adjustment",
+            PlaneIntersectionSolver => "plane intersection",
+            NetworkUncertaintySolver => "generalized least squares, with the uncertainty of the network",
+            _ => Solver.Unknowns == 6 ? "generalized least squares, as a rigid body" : "generalized least squares",
+        };
 
     /// <summary>Per equation, whether the solution was made without it.</summary>
     internal bool[]? LeftOut { get; }
@@ -84,20 +109,25 @@ public sealed class Fix : IPoint
     private Vec3 Position => Solution.HasPosition ? Solution.Pose.Origin : Vec3.Unknown;
     private Sym3 Spread => Solution.HasPosition ? Solution.Covariance : Sym3.Unknown;
 
-    private Vec3? Angles => Solution is { HasPosition: true, PoseCovariance: not null }
-        ? Rotations.ToAngles(Solution.Pose.Rotation) / Angle.Degree
-        : Solver?.Unknowns == 6 ? Vec3.Unknown : null;
+    private Vec3? Angles =>
+        Solution is { HasPosition: true, PoseCovariance: not null }
+            ? Rotations.ToAngles(Solution.Pose.Rotation) / Angle.Degree
+        : Solver?.Unknowns == 6 ? Vec3.Unknown
+        : null;
 
     public override string ToString() => Solution.HasPosition ? $"{Point} {Position}" : $"{Point} {Status}";
 
     /// <summary>The same observation solved without some of its equations.</summary>
-    internal Fix Without(bool[] leftOut, Solution solution) => new(Observation, Equations, solution, Solver, _note, leftOut);
+    internal Fix Without(bool[] leftOut, Solution solution) =>
+        new(Observation, Equations, solution, Solver, _note, leftOut);
 
-    private double? AngleSigma(int index) => PoseCovariance is { } known ? Math.Sqrt(Math.Max(0, known[index, index])) : Angles?.X;
+    private double? AngleSigma(int index) =>
+        PoseCovariance is { } known ? Math.Sqrt(Math.Max(0, known[index, index])) : Angles?.X;
 
     private Matrix ToAngles(Matrix covariance)
     {
-        Matrix rates = Rotations.AngleRates(Solution.Pose.Rotation).ToMatrix() / Angle.Degree, map = Matrix.Build.DenseIdentity(6);
+        Matrix rates = Rotations.AngleRates(Solution.Pose.Rotation).ToMatrix() / Angle.Degree,
+            map = Matrix.Build.DenseIdentity(6);
         if (Solution.RollAxis is { } axis)
         {
             rates -= rates * Sym3.Outer(axis).ToMatrix();
@@ -120,13 +150,19 @@ public sealed class Fix : IPoint
         }
 
         double[] gradient = new double[Solution.PoseCovariance is null ? 3 : 6];
-        return Equations.Select((equation, i) =>
-        {
-            double normalized = equation.Residual(equation.Station.Pose, Solution.Pose, gradient);
-            Column slope = Column.Build.Dense(gradient);
-            double leverage = Solution.PoseCovariance is { } pose ? slope * pose * slope : Solution.Covariance.Quadratic(Vec3.From(gradient));
-            bool excluded = LeftOut?[i] ?? false;
-            return new Residual(Point, equation, normalized, excluded ? 1 + leverage : 1 - leverage, excluded);
-        }).ToFlatList();
+        return Equations
+            .Select(
+                (equation, i) =>
+                {
+                    double normalized = equation.Residual(equation.Station.Pose, Solution.Pose, gradient);
+                    Column slope = Column.Build.Dense(gradient);
+                    double leverage = Solution.PoseCovariance is { } pose
+                        ? slope * pose * slope
+                        : Solution.Covariance.Quadratic(Vec3.From(gradient));
+                    bool excluded = LeftOut?[i] ?? false;
+                    return new Residual(Point, equation, normalized, excluded ? 1 + leverage : 1 - leverage, excluded);
+                }
+            )
+            .ToFlatList();
     }
 }

@@ -18,8 +18,12 @@ internal sealed class GlsLocalizer : Localizer
         : base(network, options.Body, listener)
     {
         _options = options;
-        _networkCovariance = !options.IncludeNetworkUncertainty ? null : network.Covariance ?? throw new LvmException(
-            "This network holds no covariance. Use one from Invoke-LvmCalibration, or one that was saved from there as .json.");
+        _networkCovariance = !options.IncludeNetworkUncertainty
+            ? null
+            : network.Covariance
+                ?? throw new LvmException(
+                    "This network holds no covariance. Use one from Invoke-LvmCalibration, or one that was saved from there as .json."
+                );
         _pointSolver = Widened(new PointSolver(options.Near));
     }
 
@@ -30,12 +34,18 @@ internal sealed class GlsLocalizer : Localizer
             return new(observation, equations, _pointSolver.Solve(equations), _pointSolver, note);
         }
 
-        bool isRecent = _lastPoses.TryGetValue(observation.Point, out (double Time, Pose Pose) last) && observation.Time - last.Time is >= 0 and <= Memory;
+        bool isRecent =
+            _lastPoses.TryGetValue(observation.Point, out (double Time, Pose Pose) last)
+            && observation.Time - last.Time is >= 0 and <= Memory;
         ISolver solver = Widened(new BodySolver(_options.Near, isRecent ? last.Pose : null));
         Solution solution = solver.Solve(equations);
 
         // Only a pose that its readings confirm may decide the next one.
-        if (observation.Time is { } time && solution.Status == FixStatus.Solved && !(solution.Statistic > Quantiles.ChiSquare(solution.DegreesOfFreedom, 1e-4)))
+        if (
+            observation.Time is { } time
+            && solution.Status == FixStatus.Solved
+            && !(solution.Statistic > Quantiles.ChiSquare(solution.DegreesOfFreedom, 1e-4))
+        )
         {
             _lastPoses[observation.Point] = (time, solution.Pose);
         }
@@ -43,5 +53,6 @@ internal sealed class GlsLocalizer : Localizer
         return new(observation, equations, solution, solver, note);
     }
 
-    private ISolver Widened(ISolver solver) => _networkCovariance is null ? solver : new NetworkUncertaintySolver(solver, _networkCovariance);
+    private ISolver Widened(ISolver solver) =>
+        _networkCovariance is null ? solver : new NetworkUncertaintySolver(solver, _networkCovariance);
 }

@@ -17,14 +17,18 @@ internal readonly struct LinearStart
     public const double UniquenessMargin = 400;
 
     private readonly Sym3 _normal;
-    private readonly Vec3 _right, _centre;
-    private readonly double _sphereWeight, _radiusSquared;
+    private readonly Vec3 _right,
+        _centre;
+    private readonly double _sphereWeight,
+        _radiusSquared;
 
     /// <param name="rotation">A body's trial rotation; the unknown is then the position of its reported point.</param>
     public LinearStart(ReadOnlySpan<Equation> equations, in Mat3 rotation)
     {
-        Vec3 anchor = equations[0].Centre, shift = default;
-        double distances = 0, spread = 0;
+        Vec3 anchor = equations[0].Centre,
+            shift = default;
+        double distances = 0,
+            spread = 0;
         int spheres = 0;
         foreach (ref readonly Equation e in equations)
         {
@@ -33,7 +37,12 @@ internal readonly struct LinearStart
             if (e.Quantity.IsLength())
             {
                 double weight = SphereWeight(e);
-                (_sphereWeight, shift, distances, spheres) = (_sphereWeight + weight, shift + weight * centre, distances + e.Value, spheres + 1);
+                (_sphereWeight, shift, distances, spheres) = (
+                    _sphereWeight + weight,
+                    shift + weight * centre,
+                    distances + e.Value,
+                    spheres + 1
+                );
             }
         }
 
@@ -46,7 +55,8 @@ internal readonly struct LinearStart
             {
                 // |p − c|² = d². About the weighted mean centre the |p|² terms drop out of the normal equations.
                 Vec3 c = e.Centre - arm - _centre;
-                double weight = SphereWeight(e), power = e.Value * e.Value - c.LengthSquared;
+                double weight = SphereWeight(e),
+                    power = e.Value * e.Value - c.LengthSquared;
                 _normal += 4 * weight * Sym3.Outer(c);
                 _right -= 2 * weight * power * c;
                 _radiusSquared += weight * power / _sphereWeight;
@@ -87,7 +97,8 @@ internal readonly struct LinearStart
         }
 
         // In the beacons' plane the gradient across it vanishes, so never start there.
-        Vec3 height = Math.Sqrt(Math.Max(_radiusSquared - foot.LengthSquared, 0.0025 * Range * Range)) * axes.Row0.Canonical;
+        Vec3 height =
+            Math.Sqrt(Math.Max(_radiusSquared - foot.LengthSquared, 0.0025 * Range * Range)) * axes.Row0.Canonical;
         return [_centre + foot - height, _centre + foot + height];
     }
 
@@ -95,9 +106,11 @@ internal readonly struct LinearStart
     public IEnumerable<Vec3> Scattered()
     {
         (Vec3 centre, double range) = (_centre, Range);
-        return Vec3.Directions(14).SelectMany(direction => new[] { centre + 0.4 * range * direction, centre + 1.3 * range * direction });
+        return Vec3.Directions(14)
+            .SelectMany(direction => new[] { centre + 0.4 * range * direction, centre + 1.3 * range * direction });
     }
 
     // A squared distance has the sigma 2·d·σ.
-    private static double SphereWeight(in Equation e) => 0.25 / (e.Sigma * e.Sigma * (e.Value * e.Value + e.Sigma * e.Sigma));
+    private static double SphereWeight(in Equation e) =>
+        0.25 / (e.Sigma * e.Sigma * (e.Value * e.Value + e.Sigma * e.Sigma));
 }

@@ -20,14 +20,16 @@ public abstract class Localizer
 {
     private readonly EquationBinder _binder;
 
-    private protected Localizer(Network network, Body? body, IListener? listener) => _binder = new(network, body, listener ?? StrictListener.Instance);
+    private protected Localizer(Network network, Body? body, IListener? listener) =>
+        _binder = new(network, body, listener ?? StrictListener.Instance);
 
     /// <summary>Generalized least squares, one observation at a time.</summary>
     public static Localizer Gls(Network network, LocalizationOptions? options = null, IListener? listener = null) =>
         new GlsLocalizer(network, options ?? new(), listener);
 
     /// <summary>The unweighted intersection of laser planes, the baseline of Hao et al. (2020).</summary>
-    public static Localizer PlaneIntersection(Network network, IListener? listener = null) => new PlaneLocalizer(network, listener);
+    public static Localizer PlaneIntersection(Network network, IListener? listener = null) =>
+        new PlaneLocalizer(network, listener);
 
     public Fix Locate(Observation observation)
     {

@@ -15,7 +15,11 @@ internal static class Minima
 
     /// <param name="separation">The squared distance of the second solution from the first, in the first one's sigmas.</param>
     /// <param name="hintDistance">How far a solution is from where it is expected, if anything is expected.</param>
-    public static Solution Choose(List<Solution> minima, Func<Solution, Solution, double> separation, Func<Solution, double>? hintDistance)
+    public static Solution Choose(
+        List<Solution> minima,
+        Func<Solution, Solution, double> separation,
+        Func<Solution, double>? hintDistance
+    )
     {
         if (minima.Count == 1)
         {
@@ -23,7 +27,12 @@ internal static class Minima
         }
 
         // A run that stopped early may undercut the minimum that it was heading for by rounding alone.
-        Solution[] ranked = [.. minima.OrderBy(m => (double.IsNaN(m.Statistic) ? double.MaxValue : m.Statistic) + (m.HasPosition ? 0 : 0.01))];
+        Solution[] ranked =
+        [
+            .. minima.OrderBy(m =>
+                (double.IsNaN(m.Statistic) ? double.MaxValue : m.Statistic) + (m.HasPosition ? 0 : 0.01)
+            ),
+        ];
         Solution best = ranked[0];
         if (!best.HasPosition)
         {
@@ -58,7 +67,12 @@ internal static class Minima
             }
         }
 
-        Solution Offer(Solution one, Solution other) => one with { Status = FixStatus.Ambiguous, Reason = Explain(one.Pose, other.Pose, hintDistance is not null) };
+        Solution Offer(Solution one, Solution other) =>
+            one with
+            {
+                Status = FixStatus.Ambiguous,
+                Reason = Explain(one.Pose, other.Pose, hintDistance is not null),
+            };
         return Offer(rivals[0], rivals[1]) with { Alternative = Offer(rivals[1], rivals[0]) };
     }
 
@@ -67,6 +81,10 @@ internal static class Minima
         double turn = Rotations.Log(one.Rotation * other.Rotation.Transposed).Length / Angle.Degree;
         string what = turn == 0 ? "Two positions" : Invariant($"Two poses, turned by {turn:0.#}° against each other,");
         return $"{what} fit about equally well: {one.Origin} and {other.Origin}. "
-            + (hinted ? "The hint is as near to one as to the other." : "Use -Near, or add a sensor that tells them apart.");
+            + (
+                hinted
+                    ? "The hint is as near to one as to the other."
+                    : "Use -Near, or add a sensor that tells them apart."
+            );
     }
 }

@@ -12,7 +12,8 @@ internal sealed class NetworkUncertaintySolver(ISolver inner, CovarianceMatrix p
 {
     public int Unknowns => inner.Unknowns;
 
-    public Solution Solve(Equation[] equations, Solution? hint = null) => Widen(equations, inner.Solve(equations, hint));
+    public Solution Solve(Equation[] equations, Solution? hint = null) =>
+        Widen(equations, inner.Solve(equations, hint));
 
     /// <summary>Baarda's test for correlated readings: w = (W·v)ᵢ / √(W·Q_v·W)ᵢᵢ with W = R⁻¹.</summary>
     public FlatList<Residual> Residuals(Fix fix)
@@ -20,12 +21,24 @@ internal sealed class NetworkUncertaintySolver(ISolver inner, CovarianceMatrix p
         (Matrix design, Column misfit, Matrix noise) = Linearize(fix.Equations, fix.Solution.Pose);
         Matrix covariance = fix.Solution.PoseCovariance ?? fix.Solution.Covariance.ToMatrix();
         (Matrix usedDesign, Column usedMisfit, Matrix usedNoise) = Linearize(fix.UsedEquations, fix.Solution.Pose);
-        Matrix weight = usedNoise.Inverse(), spread = weight - weight * usedDesign * covariance * usedDesign.Transpose() * weight;
+        Matrix weight = usedNoise.Inverse(),
+            spread = weight - weight * usedDesign * covariance * usedDesign.Transpose() * weight;
         Column weighted = weight * usedMisfit;
         int used = -1;
-        return fix.Equations.Select((equation, i) => fix.LeftOut?[i] == true
-            ? new Residual(fix.Point, equation, misfit[i], noise[i, i] + design.Row(i) * covariance * design.Row(i), isExcluded: true)
-            : new Residual(fix.Point, equation, weighted[++used], spread[used, used])).ToFlatList();
+        return fix
+            .Equations.Select(
+                (equation, i) =>
+                    fix.LeftOut?[i] == true
+                        ? new Residual(
+                            fix.Point,
+                            equation,
+                            misfit[i],
+                            noise[i, i] + design.Row(i) * covariance * design.Row(i),
+                            isExcluded: true
+                        )
+                        : new Residual(fix.Point, equation, weighted[++used], spread[used, used])
+            )
+            .ToFlatList();
     }
 
     private Solution Widen(Equation[] equations, Solution solution)
@@ -36,14 +49,20 @@ internal sealed class NetworkUncertaintySolver(ISolver inner, CovarianceMatrix p
         }
 
         (Matrix design, Column misfit, Matrix noise) = Linearize(equations, solution.Pose);
-        Matrix weight = noise.Inverse(), normal = design.TransposeThisAndMultiply(weight * design);
+        Matrix weight = noise.Inverse(),
+            normal = design.TransposeThisAndMultiply(weight * design);
         if (solution.RollAxis is { } axis)
         {
-            normal.SetSubMatrix(3, 3, (Sym3.From(normal, 3) + Sym3.From(normal, 3).Trace * Sym3.Outer(axis)).ToMatrix());
+            normal.SetSubMatrix(
+                3,
+                3,
+                (Sym3.From(normal, 3) + Sym3.From(normal, 3).Trace * Sym3.Outer(axis)).ToMatrix()
+            );
         }
 
         Matrix covariance = normal.Inverse();
-        Column step = covariance * design.TransposeThisAndMultiply(weight * misfit), left = misfit - design * step;
+        Column step = covariance * design.TransposeThisAndMultiply(weight * misfit),
+            left = misfit - design * step;
         return solution with
         {
             Pose = solution.Pose.Moved(step.AsArray()),
@@ -56,7 +75,8 @@ internal sealed class NetworkUncertaintySolver(ISolver inner, CovarianceMatrix p
 
     private (Matrix Design, Column Misfit, Matrix Noise) Linearize(Equation[] equations, Pose pose)
     {
-        double[][] byTarget = [.. equations.Select(_ => new double[Unknowns])], bySensor = [.. equations.Select(_ => new double[6])];
+        double[][] byTarget = [.. equations.Select(_ => new double[Unknowns])],
+            bySensor = [.. equations.Select(_ => new double[6])];
         Column misfit = Column.Build.Dense(equations.Length, i =>
         {
             Equation e = equations[i];
@@ -69,7 +89,10 @@ internal sealed class NetworkUncertaintySolver(ISolver inner, CovarianceMatrix p
             double sum = i == j ? 1 : 0;
             for (int k = 0; k < 36; k++)
             {
-                sum += bySensor[i][k / 6] * poses[6 * equations[i].Station.Index + k / 6, 6 * equations[j].Station.Index + k % 6] * bySensor[j][k % 6];
+                sum +=
+                    bySensor[i][k / 6]
+                    * poses[6 * equations[i].Station.Index + k / 6, 6 * equations[j].Station.Index + k % 6]
+                    * bySensor[j][k % 6];
             }
 
             return sum;

@@ -12,7 +12,9 @@ internal sealed class PlaneIntersectionSolver : ISolver
     {
         if (Array.Exists(equations, e => !e.TryPlane(out _, out _)))
         {
-            return Solution.Underdetermined("Plane intersection cannot use distances, or an elevation without its azimuth. Use -Method Gls.");
+            return Solution.Underdetermined(
+                "Plane intersection cannot use distances, or an elevation without its azimuth. Use -Method Gls."
+            );
         }
 
         if (equations.Length < 3)
@@ -20,8 +22,10 @@ internal sealed class PlaneIntersectionSolver : ISolver
             return Solution.Underdetermined(Shortfall.OfReadings(equations, 3, "A point"));
         }
 
-        Vec3 anchor = equations[0].Centre, right = default;
-        Sym3 normal = default, noise = default;
+        Vec3 anchor = equations[0].Centre,
+            right = default;
+        Sym3 normal = default,
+            noise = default;
         foreach (Equation equation in equations)
         {
             equation.TryPlane(out Vec3 n, out double offset);
@@ -46,6 +50,9 @@ internal sealed class PlaneIntersectionSolver : ISolver
         }
 
         // The χ² distribution holds at the weighted minimum, which lies this much lower.
-        return new(Pose.At(position), Math.Max(0, statistic - best.Quadratic(pull)), equations.Length - 3) { Covariance = noise };
+        return new(Pose.At(position), Math.Max(0, statistic - best.Quadratic(pull)), equations.Length - 3)
+        {
+            Covariance = noise,
+        };
     }
 }

@@ -27,13 +27,19 @@ internal sealed class PointSolver(Vec3? near = null) : ISolver
 
         List<Solution> minima = direct is null ? [] : [direct];
         minima.AddRange(linear.Candidates().Select(candidate => Refine(equations, candidate)));
-        bool hasLoneElevation = Array.Exists(equations, e => e.Quantity == Quantity.Elevation && double.IsNaN(e.Partner));
+        bool hasLoneElevation = Array.Exists(equations, e =>
+            e.Quantity == Quantity.Elevation && double.IsNaN(e.Partner)
+        );
         if (!minima.Exists(minimum => minimum.HasPosition) || (direct is null && hasLoneElevation))
         {
             minima.AddRange(linear.Scattered().Select(candidate => Refine(equations, candidate)));
         }
 
-        return Minima.Choose(minima, Separation, near is { } expected ? solution => solution.Pose.Origin.DistanceTo(expected) : null);
+        return Minima.Choose(
+            minima,
+            Separation,
+            near is { } expected ? solution => solution.Pose.Origin.DistanceTo(expected) : null
+        );
     }
 
     /// <summary>Above this χ² some reading is grossly wrong, and the closed-form start may have led to the wrong minimum.</summary>
@@ -85,7 +91,8 @@ internal sealed class PointSolver(Vec3? near = null) : ISolver
     /// <summary>Levenberg-Marquardt, for gross errors and degenerate geometry.</summary>
     private static Solution RefineWithDamping(Equation[] equations, Vec3 position)
     {
-        double cost = Accumulate(equations, position, out Sym3 normal, out Vec3 right), damping = 1e-6;
+        double cost = Accumulate(equations, position, out Sym3 normal, out Vec3 right),
+            damping = 1e-6;
         bool converged = false;
         for (int iteration = 0; iteration < 200 && !converged && double.IsFinite(cost); iteration++)
         {
@@ -96,7 +103,13 @@ internal sealed class PointSolver(Vec3? near = null) : ISolver
             if (trialCost < cost)
             {
                 converged = cost - trialCost < Tolerance * (1 + cost) && damping < 1e-7;
-                (position, cost, normal, right, damping) = (trial, trialCost, trialNormal, trialRight, Math.Max(damping / 5, 1e-15));
+                (position, cost, normal, right, damping) = (
+                    trial,
+                    trialCost,
+                    trialNormal,
+                    trialRight,
+                    Math.Max(damping / 5, 1e-15)
+                );
             }
             else
             {
@@ -110,10 +123,12 @@ internal sealed class PointSolver(Vec3? near = null) : ISolver
 
     private static Solution Judge(Equation[] equations, Vec3 position, double cost, in Sym3 normal, bool converged)
     {
-        bool determined = normal.TryInvert(out Sym3 covariance) && Shortfall.IsSmallEnough(covariance, equations, position);
-        (FixStatus status, string reason) = !determined && double.IsFinite(cost)
-            ? (FixStatus.Underdetermined, "")
-            : converged ? (FixStatus.Solved, "") : (FixStatus.NotConverged, Shortfall.NoConvergence);
+        bool determined =
+            normal.TryInvert(out Sym3 covariance) && Shortfall.IsSmallEnough(covariance, equations, position);
+        (FixStatus status, string reason) =
+            !determined && double.IsFinite(cost) ? (FixStatus.Underdetermined, "")
+            : converged ? (FixStatus.Solved, "")
+            : (FixStatus.NotConverged, Shortfall.NoConvergence);
         return new(Pose.At(position), cost, equations.Length - 3)
         {
             Status = status,

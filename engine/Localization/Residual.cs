@@ -11,7 +11,16 @@ public sealed class Residual
 
     /// <param name="normalized">(measured − expected)/σ.</param>
     /// <param name="redundancy">The variance of <paramref name="normalized"/>; above 1 for a reading that took no part.</param>
-    internal Residual(string point, string sensor, string target, Quantity quantity, double sigma, double normalized, double redundancy, bool isExcluded = false)
+    internal Residual(
+        string point,
+        string sensor,
+        string target,
+        Quantity quantity,
+        double sigma,
+        double normalized,
+        double redundancy,
+        bool isExcluded = false
+    )
     {
         (Point, Sensor, Target, Quantity, IsExcluded) = (point, sensor, target, quantity, isExcluded);
         Sigma = sigma * quantity.UserScale();
@@ -19,13 +28,22 @@ public sealed class Residual
         bool isChecked = redundancy > LeastRedundancy;
         Standardized = isChecked ? normalized / Math.Sqrt(redundancy) : 0;
         Redundancy = isExcluded ? 1 / redundancy : Math.Clamp(redundancy, 0, 1);
-        MinimalDetectableBias = isChecked ? Quantiles.DetectableShift * Sigma / Math.Sqrt(Redundancy) : double.PositiveInfinity;
+        MinimalDetectableBias = isChecked
+            ? Quantiles.DetectableShift * Sigma / Math.Sqrt(Redundancy)
+            : double.PositiveInfinity;
     }
 
     internal Residual(string point, in Equation equation, double normalized, double redundancy, bool isExcluded = false)
-        : this(point, equation.Station.Name, equation.Reading.Target, equation.Quantity, equation.Sigma, normalized, redundancy, isExcluded)
-    {
-    }
+        : this(
+            point,
+            equation.Station.Name,
+            equation.Reading.Target,
+            equation.Quantity,
+            equation.Sigma,
+            normalized,
+            redundancy,
+            isExcluded
+        ) { }
 
     public string Point { get; }
     public string Sensor { get; }
@@ -51,5 +69,6 @@ public sealed class Residual
     /// <summary>Whether the solution was made without this reading. The residual then estimates its error.</summary>
     public bool IsExcluded { get; }
 
-    public override string ToString() => Invariant($"{Sensor}{(Target == "" ? "" : "→" + Target)} {Quantity} {Value:G4} {Unit}");
+    public override string ToString() =>
+        Invariant($"{Sensor}{(Target == "" ? "" : "→" + Target)} {Quantity} {Value:G4} {Unit}");
 }

@@ -6,7 +6,8 @@ namespace LvmTools.Localization;
 /// <summary>Says in the user's terms what a set of readings lacks.</summary>
 internal static class Shortfall
 {
-    public const string NoConvergence = "The solver found no minimum. The readings contradict each other grossly; check units and sensor poses.";
+    public const string NoConvergence =
+        "The solver found no minimum. The readings contradict each other grossly; check units and sensor poses.";
 
     /// <summary>
     /// A sigma above this share of the range means that the geometry is degenerate within the noise: the linear covariance no
@@ -16,7 +17,8 @@ internal static class Shortfall
 
     public static bool IsSmallEnough(in Sym3 covariance, ReadOnlySpan<Equation> equations, Vec3 position)
     {
-        double squaredRanges = 0, nearestRay = double.PositiveInfinity;
+        double squaredRanges = 0,
+            nearestRay = double.PositiveInfinity;
         foreach (ref readonly Equation equation in equations)
         {
             double squared = (position - equation.Station.Pose.Origin).LengthSquared;
@@ -26,7 +28,8 @@ internal static class Shortfall
             nearestRay = equation.Quantity.IsLength() ? nearestRay : Math.Min(nearestRay, squared);
         }
 
-        return covariance.Trace < LargestRelativeSigma * LargestRelativeSigma * Math.Min(squaredRanges / equations.Length, nearestRay);
+        return covariance.Trace
+            < LargestRelativeSigma * LargestRelativeSigma * Math.Min(squaredRanges / equations.Length, nearestRay);
     }
 
     public static string OfReadings(Equation[] equations, int needed, string subject)
@@ -36,10 +39,13 @@ internal static class Shortfall
             return "There are no usable readings.";
         }
 
-        string remedy = needed == 3 && Array.Exists(equations, e => e.IsRay)
-            ? "They give a direction but no range: add a distance, or a second direction."
-            : $"Add {Words.Count(needed - equations.Length, "more reading")}.";
-        return Invariant($"{subject} needs at least {needed} readings; {Names(equations)} gave {equations.Length}. {remedy}");
+        string remedy =
+            needed == 3 && Array.Exists(equations, e => e.IsRay)
+                ? "They give a direction but no range: add a distance, or a second direction."
+                : $"Add {Words.Count(needed - equations.Length, "more reading")}.";
+        return Invariant(
+            $"{subject} needs at least {needed} readings; {Names(equations)} gave {equations.Length}. {remedy}"
+        );
     }
 
     public static string OfGeometry(Equation[] equations, in Sym3 normal)

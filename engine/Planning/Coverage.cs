@@ -11,9 +11,11 @@ namespace LvmTools.Planning;
 public sealed class CoverageCell
 {
     private readonly Network _network;
-    private readonly Vec3 _position, _sigmas;
+    private readonly Vec3 _position,
+        _sigmas;
 
-    internal CoverageCell(Network network, Vec3 position, Vec3 sigmas) => (_network, _position, _sigmas) = (network, position, sigmas);
+    internal CoverageCell(Network network, Vec3 position, Vec3 sigmas) =>
+        (_network, _position, _sigmas) = (network, position, sigmas);
 
     public double X => _position.X;
     public double Y => _position.Y;
@@ -36,32 +38,61 @@ public sealed class CoverageCell
     public double HiddenError { get; internal init; }
 
     /// <summary>Those that have the position in range and in view.</summary>
-    public FlatList<string> Sensors => _network.Stations.Where(station => station.Sees(_position)).Select(station => station.Name).ToFlatList();
+    public FlatList<string> Sensors =>
+        _network.Stations.Where(station => station.Sees(_position)).Select(station => station.Name).ToFlatList();
     public int SensorCount => _network.Stations.Count(station => station.Sees(_position));
 }
 
 /// <summary>Maps a network's uncertainty and its power to find faults, by linear propagation in SIMD lanes.</summary>
 public static class Coverage
 {
-    private const double LeastRedundancy = 0.01, LargestCorrelation = 0.98;
+    private const double LeastRedundancy = 0.01,
+        LargestCorrelation = 0.98;
 
     /// <summary>The cells of a grid between two opposite corners, x changing fastest.</summary>
-    public static IEnumerable<CoverageCell> Over(Network network, Vec3 corner, Vec3 opposite, double step, int? threads = null, IListener? listener = null)
+    public static IEnumerable<CoverageCell> Over(
+        Network network,
+        Vec3 corner,
+        Vec3 opposite,
+        double step,
+        int? threads = null,
+        IListener? listener = null
+    )
     {
         ArgumentNullException.ThrowIfNull(network);
         network.RequirePoses();
-        (Vec3[] grid, (Station, Quantity)[] layout) = (Grid.Over(corner, opposite, step), new BatchLocalizer(network).Layout);
+        (Vec3[] grid, (Station, Quantity)[] layout) = (
+            Grid.Over(corner, opposite, step),
+            new BatchLocalizer(network).Layout
+        );
         listener ??= StrictListener.Instance;
-        return Shares.Run(grid.Length, threads, listener, "cells", (first, count) => Lanes512.IsSupported
-            ? Examine<Lanes512>(network, layout, grid.AsSpan((int)first, count), listener.Cancellation)
-            : Examine<Lanes>(network, layout, grid.AsSpan((int)first, count), listener.Cancellation)).SelectMany(cells => cells);
+        return Shares
+            .Run(grid.Length, threads, listener, "cells", (first, count) =>
+                Lanes512.IsSupported
+                    ? Examine<Lanes512>(network, layout, grid.AsSpan((int)first, count), listener.Cancellation)
+                    : Examine<Lanes>(network, layout, grid.AsSpan((int)first, count), listener.Cancellation)
+            )
+            .SelectMany(cells => cells);
     }
 
-    private static List<CoverageCell> Examine<T>(Network network, (Station Station, Quantity Quantity)[] layout, ReadOnlySpan<Vec3> positions, CancellationToken cancellation)
+    private static List<CoverageCell> Examine<T>(
+        Network network,
+        (Station Station, Quantity Quantity)[] layout,
+        ReadOnlySpan<Vec3> positions,
+        CancellationToken cancellation
+    )
         where T : struct, ILane<T>
     {
-        (var solver, int width, List<CoverageCell> cells) = (new LaneSolver<T>(layout), LaneAccess.Width<T>(), new(positions.Length));
-        (double[] rows, T[] place, var gradients) = (new double[width * layout.Length], new T[3], new Vec3<T>[layout.Length]);
+        (var solver, int width, List<CoverageCell> cells) = (
+            new LaneSolver<T>(layout),
+            LaneAccess.Width<T>(),
+            new(positions.Length)
+        );
+        (double[] rows, T[] place, var gradients) = (
+            new double[width * layout.Length],
+            new T[3],
+            new Vec3<T>[layout.Length]
+        );
         for (int first = 0; first < positions.Length; first += width)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -71,7 +102,10 @@ public static class Coverage
                 Vec3 at = positions[Math.Min(first + lane, positions.Length - 1)];
                 foreach ((int column, (Station station, Quantity quantity)) in layout.Index())
                 {
-                    rows[lane * layout.Length + column] = !station.Sees(at) ? double.NaN : quantity.IsLength() ? at.DistanceTo(station.Pose.Origin) : 0;
+                    rows[lane * layout.Length + column] =
+                        !station.Sees(at) ? double.NaN
+                        : quantity.IsLength() ? at.DistanceTo(station.Pose.Origin)
+                        : 0;
                 }
 
                 Span<double> coordinates = MemoryMarshal.Cast<T, double>(place.AsSpan());
@@ -93,14 +127,22 @@ public static class Coverage
             for (int lane = 0; lane < width && first + lane < positions.Length; lane++)
             {
                 var variances = new Vec3(state.Normal.XX.At(lane), state.Normal.YY.At(lane), state.Normal.ZZ.At(lane));
-                bool locates = variances.X + variances.Y + variances.Z < Math.Pow(Shortfall.LargestRelativeSigma, 2) * state.Nearest.At(lane);
+                bool locates =
+                    variances.X + variances.Y + variances.Z
+                    < Math.Pow(Shortfall.LargestRelativeSigma, 2) * state.Nearest.At(lane);
                 bool detects = locates && redundancy.At(lane) >= LeastRedundancy;
-                cells.Add(new(network, positions[first + lane], locates ? Sym3.Diagonal(variances).Sigmas : Vec3.Unknown)
-                {
-                    CanDetect = detects,
-                    CanName = detects && correlation.At(lane) < LargestCorrelation * LargestCorrelation,
-                    HiddenError = !locates ? double.NaN : redundancy.At(lane) > Residual.LeastRedundancy ? Quantiles.DetectableShift * Math.Sqrt(hidden.At(lane)) : double.PositiveInfinity,
-                });
+                cells.Add(
+                    new(network, positions[first + lane], locates ? Sym3.Diagonal(variances).Sigmas : Vec3.Unknown)
+                    {
+                        CanDetect = detects,
+                        CanName = detects && correlation.At(lane) < LargestCorrelation * LargestCorrelation,
+                        HiddenError =
+                            !locates ? double.NaN
+                            : redundancy.At(lane) > Residual.LeastRedundancy
+                                ? Quantiles.DetectableShift * Math.Sqrt(hidden.At(lane))
+                            : double.PositiveInfinity,
+                    }
+                );
             }
         }
 
@@ -111,7 +153,11 @@ public static class Coverage
     /// With hᵢⱼ = gᵢᵀ·C·gⱼ, a reading's redundancy is 1 − hᵢᵢ and two tests correlate by hᵢⱼ/√(rᵢ·rⱼ). Gives the least redundancy, the
     /// largest squared correlation across sensors, and the largest |C·gᵢ|²/rᵢ.
     /// </summary>
-    private static (T Redundancy, T Correlation, T Hidden) Reliability<T>(in Sym3<T> covariance, Vec3<T>[] gradients, (Station Station, Quantity)[] layout)
+    private static (T Redundancy, T Correlation, T Hidden) Reliability<T>(
+        in Sym3<T> covariance,
+        Vec3<T>[] gradients,
+        (Station Station, Quantity)[] layout
+    )
         where T : struct, ILane<T>
     {
         (T leverage, T correlation, T hidden) = (0, 0, 0);
@@ -122,8 +168,12 @@ public static class Coverage
             (leverage, hidden) = (T.Max(leverage, 1 - own), T.Max(hidden, shift.Dot(shift) / own));
             for (int j = 0; j < i; j++)
             {
-                T shared = shift.Dot(gradients[j]), other = T.Max(1 - covariance.Times(gradients[j]).Dot(gradients[j]), 1e-12);
-                correlation = layout[i].Station == layout[j].Station ? correlation : T.Max(correlation, shared * shared / (own * other));
+                T shared = shift.Dot(gradients[j]),
+                    other = T.Max(1 - covariance.Times(gradients[j]).Dot(gradients[j]), 1e-12);
+                correlation =
+                    layout[i].Station == layout[j].Station
+                        ? correlation
+                        : T.Max(correlation, shared * shared / (own * other));
             }
         }
 

@@ -8,10 +8,13 @@ namespace LvmTools.Planning;
 /// <summary>The scatter of simulated fixes at one position, beside what linear propagation predicts. Millimetres.</summary>
 public sealed class Uncertainty
 {
-    private readonly Vec3 _position, _bias;
-    private readonly Sym3 _scatter, _linear;
+    private readonly Vec3 _position,
+        _bias;
+    private readonly Sym3 _scatter,
+        _linear;
 
-    internal Uncertainty(Vec3 position, Vec3 bias, in Sym3 scatter, in Sym3 linear) => (_position, _bias, _scatter, _linear) = (position, bias, scatter, linear);
+    internal Uncertainty(Vec3 position, Vec3 bias, in Sym3 scatter, in Sym3 linear) =>
+        (_position, _bias, _scatter, _linear) = (position, bias, scatter, linear);
 
     public double X => _position.X;
     public double Y => _position.Y;
@@ -41,48 +44,95 @@ public sealed class Uncertainty
 public static class MonteCarlo
 {
     /// <summary>The same seed gives the same result for any number of threads.</summary>
-    public static Uncertainty Run(Network network, Vec3 position, long trials = 100_000, int seed = 1, int? threads = null, IListener? listener = null)
+    public static Uncertainty Run(
+        Network network,
+        Vec3 position,
+        long trials = 100_000,
+        int seed = 1,
+        int? threads = null,
+        IListener? listener = null
+    )
     {
         ArgumentNullException.ThrowIfNull(network);
         ArgumentOutOfRangeException.ThrowIfLessThan(trials, 2);
         listener ??= StrictListener.Instance;
         network.RequirePoses();
-        var seeing = new Network(network.Stations.Where(station => station.Sees(position)).Select(station => station.Sensor));
-        Fix exact = Localizer.Gls(seeing, new() { Near = position }).Locate(new Simulation.Simulator(seeing, new() { NoiseScale = 0 }).Observe("", position));
+        var seeing = new Network(
+            network.Stations.Where(station => station.Sees(position)).Select(station => station.Sensor)
+        );
+        Fix exact = Localizer
+            .Gls(seeing, new() { Near = position })
+            .Locate(new Simulation.Simulator(seeing, new() { NoiseScale = 0 }).Observe("", position));
         if (!exact.Solution.HasPosition)
         {
-            throw new LvmException(Problem.Unsolvable, $"The network cannot locate a point at {position}, which {Words.Count(seeing.Sensors.Count, "sensor")} can see. {exact.Reason}");
+            throw new LvmException(
+                Problem.Unsolvable,
+                $"The network cannot locate a point at {position}, which {Words.Count(seeing.Sensors.Count, "sensor")} can see. {exact.Reason}"
+            );
         }
 
         if (exact.Alternative is { } mirror)
         {
-            listener.OnWarning($"{mirror.Position()} fits about as well as {position}. The trials take the nearer solution, as -Near would.");
+            listener.OnWarning(
+                $"{mirror.Position()} fits about as well as {position}. The trials take the nearer solution, as -Near would."
+            );
         }
 
         var batch = new BatchLocalizer(seeing, null, new() { Near = position });
-        (double Value, double Sigma)[] truth = [.. batch.Layout.Select(column =>
-            column.Station.Model.Predict(column.Quantity, column.Station.Pose.ToLocal(position), out _) * column.Quantity.UserScale() is var value ? (value, column.Station.Sigma(column.Quantity, value)!.Value) : default)];
-        using var buffers = new ThreadLocal<(double[], BatchFix[])>(() => (new double[BatchLocalizer.Share * truth.Length], new BatchFix[BatchLocalizer.Share]));
-        Moments total = Shares.Run(trials, threads, listener, "trials", (first, count) =>
-        {
-            (double[] readings, BatchFix[] fixes) = buffers.Value;
-            new SeededRandom(((long)seed << 32) + first / BatchLocalizer.Share).FillNormal(readings.AsSpan(0, count * truth.Length));
-            for (int i = 0, column = 0; i < count * truth.Length; i++, column = column + 1 == truth.Length ? 0 : column + 1)
+        (double Value, double Sigma)[] truth =
+        [
+            .. batch.Layout.Select(column =>
+                column.Station.Model.Predict(column.Quantity, column.Station.Pose.ToLocal(position), out _)
+                    * column.Quantity.UserScale()
+                    is var value
+                    ? (value, column.Station.Sigma(column.Quantity, value)!.Value)
+                    : default
+            ),
+        ];
+        using var buffers = new ThreadLocal<(double[], BatchFix[])>(() =>
+            (new double[BatchLocalizer.Share * truth.Length], new BatchFix[BatchLocalizer.Share])
+        );
+        Moments total = Shares
+            .Run(trials, threads, listener, "trials", (first, count) =>
             {
-                readings[i] = truth[column].Value + truth[column].Sigma * readings[i];
-            }
+                (double[] readings, BatchFix[] fixes) = buffers.Value;
+                new SeededRandom(((long)seed << 32) + first / BatchLocalizer.Share).FillNormal(
+                    readings.AsSpan(0, count * truth.Length)
+                );
+                for (
+                    int i = 0, column = 0;
+                    i < count * truth.Length;
+                    i++, column = column + 1 == truth.Length ? 0 : column + 1
+                )
+                {
+                    readings[i] = truth[column].Value + truth[column].Sigma * readings[i];
+                }
 
-            batch.LocateHere(readings.AsSpan(0, count * truth.Length), fixes.AsSpan(0, count), listener.Cancellation);
-            return Moments.Of(fixes.AsSpan(0, count), position);
-        }).Aggregate((a, b) => new(a.Count + b.Count, a.Sum + b.Sum, a.Squares + b.Squares));
+                batch.LocateHere(
+                    readings.AsSpan(0, count * truth.Length),
+                    fixes.AsSpan(0, count),
+                    listener.Cancellation
+                );
+                return Moments.Of(fixes.AsSpan(0, count), position);
+            })
+            .Aggregate((a, b) => new(a.Count + b.Count, a.Sum + b.Sum, a.Squares + b.Squares));
 
         if (total.Count < trials)
         {
-            listener.OnWarning(Invariant($"{trials - total.Count} of {trials} trials gave no single position, so the geometry is close to degenerate here and the sigmas flatter it."));
+            listener.OnWarning(
+                Invariant(
+                    $"{trials - total.Count} of {trials} trials gave no single position, so the geometry is close to degenerate here and the sigmas flatter it."
+                )
+            );
         }
 
         Vec3 bias = total.Sum / total.Count;
-        return new(position, bias, 1.0 / (total.Count - 1) * (total.Squares + -total.Count * Sym3.Outer(bias)), exact.Solution.Covariance)
+        return new(
+            position,
+            bias,
+            1.0 / (total.Count - 1) * (total.Squares + -total.Count * Sym3.Outer(bias)),
+            exact.Solution.Covariance
+        )
         {
             Trials = trials,
             Unsolved = trials - total.Count,
@@ -99,7 +149,11 @@ public static class MonteCarlo
             {
                 if (fix.Status == FixStatus.Solved)
                 {
-                    (count, sum, squares) = (count + 1, sum + (fix.Position - truth), squares + Sym3.Outer(fix.Position - truth));
+                    (count, sum, squares) = (
+                        count + 1,
+                        sum + (fix.Position - truth),
+                        squares + Sym3.Outer(fix.Position - truth)
+                    );
                 }
             }
 

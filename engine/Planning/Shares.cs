@@ -9,13 +9,31 @@ internal static class Shares
     /// the caller's thread tells the progress.
     /// </summary>
     /// <param name="work">Gets the index of a share's first item, and the number of its items.</param>
-    public static IEnumerable<T> Run<T>(long items, int? threads, IListener listener, string noun, Func<long, int, T> work)
+    public static IEnumerable<T> Run<T>(
+        long items,
+        int? threads,
+        IListener listener,
+        string noun,
+        Func<long, int, T> work
+    )
     {
-        var parallel = new ParallelOptions { MaxDegreeOfParallelism = Math.Clamp(threads ?? Environment.ProcessorCount, 1, 1024), CancellationToken = listener.Cancellation };
-        for (long done = 0; done < items;)
+        var parallel = new ParallelOptions
         {
-            (long start, var results) = (done, new T[Math.Min(32 * parallel.MaxDegreeOfParallelism, (items - done - 1) / BatchLocalizer.Share + 1)]);
-            Parallel.For(0, results.Length, parallel, i => results[i] = work(start + (long)i * BatchLocalizer.Share, (int)Math.Min(BatchLocalizer.Share, items - start - (long)i * BatchLocalizer.Share)));
+            MaxDegreeOfParallelism = Math.Clamp(threads ?? Environment.ProcessorCount, 1, 1024),
+            CancellationToken = listener.Cancellation,
+        };
+        for (long done = 0; done < items; )
+        {
+            (long start, var results) = (
+                done,
+                new T[Math.Min(32 * parallel.MaxDegreeOfParallelism, (items - done - 1) / BatchLocalizer.Share + 1)]
+            );
+            Parallel.For(0, results.Length, parallel, i =>
+                results[i] = work(
+                    start + (long)i * BatchLocalizer.Share,
+                    (int)Math.Min(BatchLocalizer.Share, items - start - (long)i * BatchLocalizer.Share)
+                )
+            );
             done = Math.Min(items, done + (long)results.Length * BatchLocalizer.Share);
             listener.OnProgress(Invariant($"{done} of {items} {noun}"), (double)done / items);
             foreach (T result in results)

@@ -8,38 +8,78 @@ namespace LvmTools.Reports;
 public sealed class Chart
 {
     /// <summary>Colours that stay apart for colour-blind readers (Okabe and Ito).</summary>
-    internal static readonly string[] Colours = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7a6a00", "#444444"];
+    internal static readonly string[] Colours =
+    [
+        "#0072b2",
+        "#e69f00",
+        "#009e73",
+        "#cc79a7",
+        "#56b4e9",
+        "#d55e00",
+        "#7a6a00",
+        "#444444",
+    ];
 
     private readonly Trace[] _traces;
     private readonly object _layout;
 
     /// <param name="layout">Plotly's layout. XPlot's own type for it predates equal scales on flat axes.</param>
-    internal Chart(string title, string subtitle, IEnumerable<Trace> traces, object layout) => (Title, Subtitle, _traces, _layout) = (title, subtitle, [.. traces], layout);
+    internal Chart(string title, string subtitle, IEnumerable<Trace> traces, object layout) =>
+        (Title, Subtitle, _traces, _layout) = (title, subtitle, [.. traces], layout);
 
     public string Title { get; }
     public string Subtitle { get; }
 
     /// <summary>Writes the chart as a page that needs no internet.</summary>
-    public void Save(string path, bool replace = false) => OutputFile.Write(path, replace, file => Html.WritePage(file.Text, Title, page => page.Write(ToHtml())));
+    public void Save(string path, bool replace = false) =>
+        OutputFile.Write(path, replace, file => Html.WritePage(file.Text, Title, page => page.Write(ToHtml())));
 
     public override string ToString() => Title;
 
     /// <summary>An element and its script, which waits for <see cref="Html.Library"/> wherever that stands on the page.</summary>
     internal string ToHtml()
     {
-        JObject layout = JObject.FromObject(new
-        {
-            title = new { text = $"{Html.Label(Title)}<br><span style=\"font-size:12px;color:#556070\">{Html.Label(Subtitle)}</span>", x = 0.01, font = new { size = 16 } },
-            font = new { family = "system-ui, Segoe UI, sans-serif", size = 12 },
-            margin = new { l = 70, r = 20, t = 64, b = 50 },
-            colorway = Colours,
-            height = 420,
-            hovermode = "closest",
-        });
+        JObject layout = JObject.FromObject(
+            new
+            {
+                title = new
+                {
+                    text = $"{Html.Label(Title)}<br><span style=\"font-size:12px;color:#556070\">{Html.Label(Subtitle)}</span>",
+                    x = 0.01,
+                    font = new { size = 16 },
+                },
+                font = new { family = "system-ui, Segoe UI, sans-serif", size = 12 },
+                margin = new
+                {
+                    l = 70,
+                    r = 20,
+                    t = 64,
+                    b = 50,
+                },
+                colorway = Colours,
+                height = 420,
+                hovermode = "closest",
+            }
+        );
         layout.Merge(JObject.FromObject(_layout));
-        string id = $"lvm{Guid.NewGuid():N}", figure = Html.Json(new { data = _traces, layout, config = new { displaylogo = false, responsive = true, typesetMath = false } });
+        string id = $"lvm{Guid.NewGuid():N}",
+            figure = Html.Json(
+                new
+                {
+                    data = _traces,
+                    layout,
+                    config = new
+                    {
+                        displaylogo = false,
+                        responsive = true,
+                        typesetMath = false,
+                    },
+                }
+            );
         return $$"""
-            <div class="lvm-chart" id="{{id}}" style="height:{{layout["height"]}}px;max-width:920px"></div><script>(function draw(tries) {
+            <div class="lvm-chart" id="{{id}}" style="height:{{layout[
+                "height"
+            ]}}px;max-width:920px"></div><script>(function draw(tries) {
               const place = document.getElementById('{{id}}');
               if (window.Plotly && place) Plotly.newPlot(place, {{figure}});
               else if (tries < 300) setTimeout(draw, 100, tries + 1);

@@ -32,29 +32,58 @@ internal static class ChartPicker
     /// <param name="kind">By default the one that suits the first result.</param>
     public static Chart Pick(IReadOnlyList<object> results, ChartKind? kind, IReadOnlyList<IPoint> truth, double? level)
     {
-        object[] items = [.. results.SelectMany<object, object>(result => result switch
-        {
-            NetworkCalibration calibration => [calibration.Network, .. calibration.Points],
-            Campaign campaign => [campaign.Network, .. campaign.Points.Select(point => point.Verdict).OfType<Verdict>()],
-            _ => [result],
-        })];
+        object[] items =
+        [
+            .. results.SelectMany<object, object>(result =>
+                result switch
+                {
+                    NetworkCalibration calibration => [calibration.Network, .. calibration.Points],
+                    Campaign campaign =>
+                    [
+                        campaign.Network,
+                        .. campaign.Points.Select(point => point.Verdict).OfType<Verdict>(),
+                    ],
+                    _ => [result],
+                }
+            ),
+        ];
         kind ??= truth.Count > 0 ? ChartKind.Errors : Suiting(items.FirstOrDefault());
-        T[] Some<T>(IEnumerable<T> found, string what) => found.ToArray() is [_, ..] some ? some : throw new LvmException($"A chart of kind {kind} needs {what}.");
+        T[] Some<T>(IEnumerable<T> found, string what) =>
+            found.ToArray() is [_, ..] some ? some : throw new LvmException($"A chart of kind {kind} needs {what}.");
         Fix[] fixes = [.. items.Select(item => item as Fix ?? (item as Verdict)?.Fix).OfType<Fix>()];
         IEnumerable<Residual> residuals = fixes.SelectMany(fix => fix.Residuals).Concat(items.OfType<Residual>());
-        (string, IEnumerable<IPoint>)[] Tracks() => [.. Some(items.OfType<IPoint>(), "points").GroupBy(point => point.Time is null ? "points" : point.Point).Select(track => (track.Key, track.AsEnumerable()))];
+        (string, IEnumerable<IPoint>)[] Tracks() =>
+            [
+                .. Some(items.OfType<IPoint>(), "points")
+                    .GroupBy(point => point.Time is null ? "points" : point.Point)
+                    .Select(track => (track.Key, track.AsEnumerable())),
+            ];
         return kind switch
         {
-            ChartKind.Network => Charts.Network(Some(items.OfType<Network>().Concat(fixes.Length > 0 ? [NetworkOf(fixes)] : []), "a network, a calibration or fixes")[0], items.OfType<IPoint>()),
+            ChartKind.Network => Charts.Network(
+                Some(
+                    items.OfType<Network>().Concat(fixes.Length > 0 ? [NetworkOf(fixes)] : []),
+                    "a network, a calibration or fixes"
+                )[0],
+                items.OfType<IPoint>()
+            ),
             ChartKind.Points => Charts.Points(Some(items.OfType<IPoint>(), "points")),
             ChartKind.Residuals => Charts.Residuals(Some(residuals, "fixes, verdicts, a calibration or residuals")),
             ChartKind.Histogram => Charts.Histogram(Some(residuals, "fixes, verdicts, a calibration or residuals")),
             ChartKind.Faults => Charts.Faults(Some(items.OfType<Verdict>(), "verdicts")),
             ChartKind.Tracks => Charts.Tracks(Tracks()),
             ChartKind.Errors => Charts.Errors(Some(truth, "-Truth"), Tracks()),
-            ChartKind.Deviations => Charts.Deviations(Some(items.OfType<BestFit>(), "the result of Compare-LvmPoint")[0]),
-            ChartKind.Coverage => Charts.Coverage(Some(items.OfType<CoverageCell>(), "the cells of Measure-LvmCoverage"), level),
-            ChartKind.Condition => Charts.Condition(Some(items.OfType<ConditionNumber>(), "the map of Measure-LighthouseCondition"), level),
+            ChartKind.Deviations => Charts.Deviations(
+                Some(items.OfType<BestFit>(), "the result of Compare-LvmPoint")[0]
+            ),
+            ChartKind.Coverage => Charts.Coverage(
+                Some(items.OfType<CoverageCell>(), "the cells of Measure-LvmCoverage"),
+                level
+            ),
+            ChartKind.Condition => Charts.Condition(
+                Some(items.OfType<ConditionNumber>(), "the map of Measure-LighthouseCondition"),
+                level
+            ),
             ChartKind.Swivel => Charts.Swivel(Some(items.OfType<LighthouseCapture>(), "a Lighthouse capture")[0]),
             _ => Charts.Rail(Some(items.OfType<RailStep>(), "the steps of Invoke-LvmRailFusion")),
         };
@@ -62,18 +91,29 @@ internal static class ChartPicker
 
     /// <summary>The sensors that took part in some fixes.</summary>
     public static Network NetworkOf(IEnumerable<Fix> fixes) =>
-        new(fixes.SelectMany(fix => fix.Equations).Select(e => e.Station).Distinct().OrderBy(station => station.Index).Select(station => station.Sensor).DistinctBy(sensor => sensor.Name));
+        new(
+            fixes
+                .SelectMany(fix => fix.Equations)
+                .Select(e => e.Station)
+                .Distinct()
+                .OrderBy(station => station.Index)
+                .Select(station => station.Sensor)
+                .DistinctBy(sensor => sensor.Name)
+        );
 
-    private static ChartKind Suiting(object? item) => item switch
-    {
-        Network => ChartKind.Network,
-        Residual => ChartKind.Residuals,
-        BestFit => ChartKind.Deviations,
-        CoverageCell => ChartKind.Coverage,
-        ConditionNumber => ChartKind.Condition,
-        LighthouseCapture => ChartKind.Swivel,
-        RailStep => ChartKind.Rail,
-        IPoint point => point.Time is null ? ChartKind.Points : ChartKind.Tracks,
-        _ => throw new LvmException(item is null ? "There is nothing to draw." : $"There is no chart of a {item.GetType().Name}."),
-    };
+    private static ChartKind Suiting(object? item) =>
+        item switch
+        {
+            Network => ChartKind.Network,
+            Residual => ChartKind.Residuals,
+            BestFit => ChartKind.Deviations,
+            CoverageCell => ChartKind.Coverage,
+            ConditionNumber => ChartKind.Condition,
+            LighthouseCapture => ChartKind.Swivel,
+            RailStep => ChartKind.Rail,
+            IPoint point => point.Time is null ? ChartKind.Points : ChartKind.Tracks,
+            _ => throw new LvmException(
+                item is null ? "There is nothing to draw." : $"There is no chart of a {item.GetType().Name}."
+            ),
+        };
 }

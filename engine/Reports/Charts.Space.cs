@@ -19,81 +19,276 @@ public static partial class Charts
         Vec3[] all = [.. stations.Select(station => station.Pose.Origin), .. shown.Select(point => point.Position())];
         double reach = all.Length < 2 ? 500 : 0.3 * Math.Sqrt(Sym3.Scatter(all).Trace);
         Vec3 Tip(Station station) => station.Pose.ToGlobal(reach * Vec3.UnitX);
-        List<Trace> traces = [.. stations.GroupBy(station => station.Sensor.System).SelectMany((system, i) =>
-        {
-            string colour = Chart.Colours[i % Chart.Colours.Length];
-            Scatter3d directions = Plot.Solid("", [.. system.Where(station => station.Model.HasOrientation).SelectMany(station => new[] { station.Pose.Origin, Tip(station), Vec3.Unknown })], "lines", colour);
-            directions.showlegend = false;
-            return new[] { Plot.Solid(system.Key, [.. system.Select(station => station.Pose.Origin)], "markers+text", colour, system.Select(station => station.Name), 6), directions };
-        })];
-        traces.AddRange(shown.Count == 0 ? [] : [Plot.Solid("points", [.. shown.Select(point => point.Position())], "markers", Plot.Grey, shown.Select(point => point.Point), 2)]);
-        return new("Network", "A line shows a sensor's +x axis, from which its angles count.", traces, Plot.Space([.. all, .. stations.Where(station => station.Model.HasOrientation).Select(Tip)]));
+        List<Trace> traces =
+        [
+            .. stations
+                .GroupBy(station => station.Sensor.System)
+                .SelectMany(
+                    (system, i) =>
+                    {
+                        string colour = Chart.Colours[i % Chart.Colours.Length];
+                        Scatter3d directions = Plot.Solid(
+                            "",
+                            [
+                                .. system
+                                    .Where(station => station.Model.HasOrientation)
+                                    .SelectMany(station => new[] { station.Pose.Origin, Tip(station), Vec3.Unknown }),
+                            ],
+                            "lines",
+                            colour
+                        );
+                        directions.showlegend = false;
+                        return new[]
+                        {
+                            Plot.Solid(
+                                system.Key,
+                                [.. system.Select(station => station.Pose.Origin)],
+                                "markers+text",
+                                colour,
+                                system.Select(station => station.Name),
+                                6
+                            ),
+                            directions,
+                        };
+                    }
+                ),
+        ];
+        traces.AddRange(
+            shown.Count == 0
+                ? []
+                :
+                [
+                    Plot.Solid(
+                        "points",
+                        [.. shown.Select(point => point.Position())],
+                        "markers",
+                        Plot.Grey,
+                        shown.Select(point => point.Point),
+                        2
+                    ),
+                ]
+        );
+        return new(
+            "Network",
+            "A line shows a sensor's +x axis, from which its angles count.",
+            traces,
+            Plot.Space([.. all, .. stations.Where(station => station.Model.HasOrientation).Select(Tip)])
+        );
     }
 
     /// <summary>Points with their 95 % ellipsoids, magnified until they can be seen. Of very many, the 150 largest are drawn.</summary>
     public static Chart Points(IEnumerable<IPoint> points)
     {
-        IPoint[] all = Located(points), uncertain = [.. all.Where(point => point.Covariance?.ToSym3().Trace > 0)];
+        IPoint[] all = Located(points),
+            uncertain = [.. all.Where(point => point.Covariance?.ToSym3().Trace > 0)];
         IPoint[] drawn = [.. Plot.Thinned(uncertain, point => point.Covariance!.ToSym3().Trace, 150)];
         double radius = Math.Sqrt(Statistics.Quantiles.ChiSquare(3, 0.05));
-        double factor = drawn.Length == 0 ? 1 : Plot.Round(0.25 * Math.Sqrt(Sym3.Scatter([.. all.Select(point => point.Position())]).Trace) / (radius * Math.Sqrt(drawn.Max(point => point.Covariance!.ToSym3().Trace))));
-        const int Rings = 8, Sectors = 12, Corners = (Rings + 1) * Sectors;
-        Vec3[] corners = [.. drawn.SelectMany(point => point.Covariance!.ToSym3().Eigen() is var (variances, axes) && Sym3.Diagonal(variances).Sigmas is var sigmas
-            ? Enumerable.Range(0, Corners).Select(i => (Math.SinCos(Math.PI * (i / Sectors) / Rings), Math.SinCos(Math.Tau * i / Sectors)) is var (down, round)
-                ? point.Position() + factor * radius * axes.TransposeTimes(new(double.MaxNumber(sigmas.X, 0) * down.Sin * round.Cos, double.MaxNumber(sigmas.Y, 0) * down.Sin * round.Sin, sigmas.Z * down.Cos)) : default)
-            : [])];
-        (int A, int B, int C)[] faces = [.. from start in Enumerable.Range(0, corners.Length)
-                                            where start % Corners < Corners - Sectors
-                                            let next = start - start % Sectors + (start + 1) % Sectors
-                                            from face in new[] { (start, next, start + Sectors), (next, next + Sectors, start + Sectors) }
-                                            select face];
-        var mesh = new Mesh3d { x = Plot.Tidy(corners.Select(at => at.X)), y = Plot.Tidy(corners.Select(at => at.Y)), z = Plot.Tidy(corners.Select(at => at.Z)), color = Chart.Colours[4], opacity = 0.5, hoverinfo = "skip" };
-        (mesh.i, mesh.j, mesh.k) = (faces.Select(face => face.A).ToArray(), faces.Select(face => face.B).ToArray(), faces.Select(face => face.C).ToArray());
+        double factor =
+            drawn.Length == 0
+                ? 1
+                : Plot.Round(
+                    0.25
+                        * Math.Sqrt(Sym3.Scatter([.. all.Select(point => point.Position())]).Trace)
+                        / (radius * Math.Sqrt(drawn.Max(point => point.Covariance!.ToSym3().Trace)))
+                );
+        const int Rings = 8,
+            Sectors = 12,
+            Corners = (Rings + 1) * Sectors;
+        Vec3[] corners =
+        [
+            .. drawn.SelectMany(point =>
+                point.Covariance!.ToSym3().Eigen() is var (variances, axes)
+                && Sym3.Diagonal(variances).Sigmas is var sigmas
+                    ? Enumerable
+                        .Range(0, Corners)
+                        .Select(i =>
+                            (Math.SinCos(Math.PI * (i / Sectors) / Rings), Math.SinCos(Math.Tau * i / Sectors))
+                                is var (down, round)
+                                ? point.Position()
+                                    + factor
+                                        * radius
+                                        * axes.TransposeTimes(
+                                            new(
+                                                double.MaxNumber(sigmas.X, 0) * down.Sin * round.Cos,
+                                                double.MaxNumber(sigmas.Y, 0) * down.Sin * round.Sin,
+                                                sigmas.Z * down.Cos
+                                            )
+                                        )
+                                : default
+                        )
+                    : []
+            ),
+        ];
+        (int A, int B, int C)[] faces =
+        [
+            .. from start in Enumerable.Range(0, corners.Length)
+            where start % Corners < Corners - Sectors
+            let next = start - start % Sectors + (start + 1) % Sectors
+            from face in new[] { (start, next, start + Sectors), (next, next + Sectors, start + Sectors) }
+            select face,
+        ];
+        var mesh = new Mesh3d
+        {
+            x = Plot.Tidy(corners.Select(at => at.X)),
+            y = Plot.Tidy(corners.Select(at => at.Y)),
+            z = Plot.Tidy(corners.Select(at => at.Z)),
+            color = Chart.Colours[4],
+            opacity = 0.5,
+            hoverinfo = "skip",
+        };
+        (mesh.i, mesh.j, mesh.k) = (
+            faces.Select(face => face.A).ToArray(),
+            faces.Select(face => face.B).ToArray(),
+            faces.Select(face => face.C).ToArray()
+        );
         IReadOnlyList<IPoint> marked = Plot.ThinnedPath(all, point => point.Position());
-        Scatter3d marks = Plot.Solid("points", [.. marked.Select(point => point.Position())], all.Length <= 15 ? "markers+text" : "markers", Chart.Colours[0], marked.Select(point => point.Point), 2);
-        string which = drawn.Length < uncertain.Length ? Invariant($" Drawn for {drawn.Length} of {uncertain.Length:N0} points, the largest among them.") : "";
-        return new("Points and their uncertainty", $"95 % ellipsoids, {(factor > 1 ? Invariant($"magnified {factor:N0} times") : "to scale")}.{which}", drawn.Length == 0 ? [marks] : [marks, mesh], Plot.Space([.. corners, .. marked.Select(point => point.Position())]));
+        Scatter3d marks = Plot.Solid(
+            "points",
+            [.. marked.Select(point => point.Position())],
+            all.Length <= 15 ? "markers+text" : "markers",
+            Chart.Colours[0],
+            marked.Select(point => point.Point),
+            2
+        );
+        string which =
+            drawn.Length < uncertain.Length
+                ? Invariant($" Drawn for {drawn.Length} of {uncertain.Length:N0} points, the largest among them.")
+                : "";
+        return new(
+            "Points and their uncertainty",
+            $"95 % ellipsoids, {(factor > 1 ? Invariant($"magnified {factor:N0} times") : "to scale")}.{which}",
+            drawn.Length == 0 ? [marks] : [marks, mesh],
+            Plot.Space([.. corners, .. marked.Select(point => point.Position())])
+        );
     }
 
     /// <summary>Each point's deviation from nominal with its expanded uncertainty, against its tolerance.</summary>
     public static Chart Deviations(BestFit fit)
     {
         ArgumentNullException.ThrowIfNull(fit);
-        IReadOnlyList<(int Index, PointDeviation Item)> shown = Plot.Thinned([.. fit.Points.Index()], each => each.Item.Deviation);
-        IEnumerable<Trace> traces = shown.GroupBy(each => each.Item.Conformity).OrderBy(same => same.Key).Select(same =>
-        {
-            string colour = same.Key switch { Conformity.Conforms => Chart.Colours[2], Conformity.Undecided => Chart.Colours[1], Conformity.DoesNotConform => Plot.Alarm, _ => Chart.Colours[0] };
-            Scatter trace = Plot.Flat(same.Key is { } verdict ? Words.Spaced(verdict) : "no tolerance", [.. same.Select(each => (each.Index + 1.0, each.Item.Deviation, each.Item.Point))], "markers", colour);
-            trace.error_y = new() { array = Plot.Tidy(same.Select(each => each.Item.Uncertainty ?? 0)), color = colour, thickness = 1, width = shown.Count > 100 ? 0 : 4 };
-            return trace;
-        });
-        Scatter limit = Plot.Flat("tolerance", [.. shown.SelectMany(each => Enumerable.Range(0, 2).Select(side => (each.Index + 0.5 + side, each.Item.Tolerance ?? double.NaN, "")))], "lines", "#1c2430");
-        object names = shown.Count > 40 ? Plot.Axis("point, in order") : new { title = "point", tickvals = shown.Select(each => each.Index + 1), ticktext = shown.Select(each => Html.Label(each.Item.Point)), automargin = true, showgrid = false, zeroline = false };
-        return new("Deviations from nominal", "Bars are expanded uncertainties (k = 2)." + Plot.ThinnedNote(fit.Points.Count), fit.Conformity is null ? traces : [.. traces, limit], new { xaxis = names, yaxis = new { title = "deviation (mm)", rangemode = "nonnegative" } });
+        IReadOnlyList<(int Index, PointDeviation Item)> shown = Plot.Thinned([.. fit.Points.Index()], each =>
+            each.Item.Deviation
+        );
+        IEnumerable<Trace> traces = shown
+            .GroupBy(each => each.Item.Conformity)
+            .OrderBy(same => same.Key)
+            .Select(same =>
+            {
+                string colour = same.Key switch
+                {
+                    Conformity.Conforms => Chart.Colours[2],
+                    Conformity.Undecided => Chart.Colours[1],
+                    Conformity.DoesNotConform => Plot.Alarm,
+                    _ => Chart.Colours[0],
+                };
+                Scatter trace = Plot.Flat(
+                    same.Key is { } verdict ? Words.Spaced(verdict) : "no tolerance",
+                    [.. same.Select(each => (each.Index + 1.0, each.Item.Deviation, each.Item.Point))],
+                    "markers",
+                    colour
+                );
+                trace.error_y = new()
+                {
+                    array = Plot.Tidy(same.Select(each => each.Item.Uncertainty ?? 0)),
+                    color = colour,
+                    thickness = 1,
+                    width = shown.Count > 100 ? 0 : 4,
+                };
+                return trace;
+            });
+        Scatter limit = Plot.Flat(
+            "tolerance",
+            [
+                .. shown.SelectMany(each =>
+                    Enumerable
+                        .Range(0, 2)
+                        .Select(side => (each.Index + 0.5 + side, each.Item.Tolerance ?? double.NaN, ""))
+                ),
+            ],
+            "lines",
+            "#1c2430"
+        );
+        object names =
+            shown.Count > 40
+                ? Plot.Axis("point, in order")
+                : new
+                {
+                    title = "point",
+                    tickvals = shown.Select(each => each.Index + 1),
+                    ticktext = shown.Select(each => Html.Label(each.Item.Point)),
+                    automargin = true,
+                    showgrid = false,
+                    zeroline = false,
+                };
+        return new(
+            "Deviations from nominal",
+            "Bars are expanded uncertainties (k = 2)." + Plot.ThinnedNote(fit.Points.Count),
+            fit.Conformity is null ? traces : [.. traces, limit],
+            new { xaxis = names, yaxis = new { title = "deviation (mm)", rangemode = "nonnegative" } }
+        );
     }
 
     /// <summary>The expected error over one layer of a coverage grid: the middle one, or that nearest to a height.</summary>
     public static Chart Coverage(IEnumerable<CoverageCell> cells, double? z = null)
     {
-        (CoverageCell[] layer, Func<Vec3, (double, double)> flatten, object axes, string where) = Layer([.. cells], cell => new(cell.X, cell.Y, cell.Z), z);
+        (CoverageCell[] layer, Func<Vec3, (double, double)> flatten, object axes, string where) = Layer(
+            [.. cells],
+            cell => new(cell.X, cell.Y, cell.Z),
+            z
+        );
         (double, double) At(CoverageCell cell) => flatten(new(cell.X, cell.Y, cell.Z));
         CoverageCell[] weak = [.. layer.Where(cell => cell is { CanLocate: true, CanName: false })];
-        IEnumerable<Trace> marks = weak.GroupBy(cell => cell.CanDetect).Select(same =>
-        {
-            int stride = (int)Math.Ceiling(Math.Sqrt(layer.Length / 1500.0));
-            (Dictionary<double, int> columns, Dictionary<double, int> rows) = (Ranks(layer.Select(cell => At(cell).Item1)), Ranks(layer.Select(cell => At(cell).Item2)));
-            Scatter trace = Plot.Flat(same.Key ? "a fault is found but not named" : "a fault can go unseen", [.. same.Select(At).Where(at => columns[at.Item1] % stride + rows[at.Item2] % stride == 0).Select(at => (at.Item1, at.Item2, ""))], "markers");
-            (trace.marker, trace.hoverinfo, trace.showlegend) = (new() { size = same.Key ? 3 : 5, color = "#1c2430", symbol = same.Key ? "circle" : "x" }, "skip", true);
-            return trace;
-        });
-        return new($"Expected error {where}", "Root mean square in space. Blank cells cannot be located.", [Heat(layer, At, cell => cell.Sigma, "mm"), .. marks], WithLegendBelow(axes));
+        IEnumerable<Trace> marks = weak.GroupBy(cell => cell.CanDetect)
+            .Select(same =>
+            {
+                int stride = (int)Math.Ceiling(Math.Sqrt(layer.Length / 1500.0));
+                (Dictionary<double, int> columns, Dictionary<double, int> rows) = (
+                    Ranks(layer.Select(cell => At(cell).Item1)),
+                    Ranks(layer.Select(cell => At(cell).Item2))
+                );
+                Scatter trace = Plot.Flat(
+                    same.Key ? "a fault is found but not named" : "a fault can go unseen",
+                    [
+                        .. same.Select(At)
+                            .Where(at => columns[at.Item1] % stride + rows[at.Item2] % stride == 0)
+                            .Select(at => (at.Item1, at.Item2, "")),
+                    ],
+                    "markers"
+                );
+                (trace.marker, trace.hoverinfo, trace.showlegend) = (
+                    new()
+                    {
+                        size = same.Key ? 3 : 5,
+                        color = "#1c2430",
+                        symbol = same.Key ? "circle" : "x",
+                    },
+                    "skip",
+                    true
+                );
+                return trace;
+            });
+        return new(
+            $"Expected error {where}",
+            "Root mean square in space. Blank cells cannot be located.",
+            [Heat(layer, At, cell => cell.Sigma, "mm"), .. marks],
+            WithLegendBelow(axes)
+        );
     }
 
     /// <summary>The relative condition number over one layer of a grid before a Lighthouse station.</summary>
     public static Chart Condition(IEnumerable<ConditionNumber> cells, double? z = null)
     {
-        (ConditionNumber[] layer, Func<Vec3, (double, double)> flatten, object axes, string where) = Layer([.. cells], cell => new(cell.X, cell.Y, cell.Z), z);
-        return new($"Relative condition number {where}", "The station is at the origin, and looks along +x.", [Heat(layer, cell => flatten(new(cell.X, cell.Y, cell.Z)), cell => cell.Condition, "κ")], axes);
+        (ConditionNumber[] layer, Func<Vec3, (double, double)> flatten, object axes, string where) = Layer(
+            [.. cells],
+            cell => new(cell.X, cell.Y, cell.Z),
+            z
+        );
+        return new(
+            $"Relative condition number {where}",
+            "The station is at the origin, and looks along +x.",
+            [Heat(layer, cell => flatten(new(cell.X, cell.Y, cell.Z)), cell => cell.Condition, "κ")],
+            axes
+        );
     }
 
     /// <summary>The path of each photodiode as the station with the most hits saw it. In a swivel, these are ellipses.</summary>
@@ -102,40 +297,98 @@ public static partial class Charts
         ArgumentNullException.ThrowIfNull(capture);
         Sensor station = capture.Stations.MaxBy(each => each.Hits)!.Sensor;
         var model = Sensors.Models.SensorModel.For(station);
-        IEnumerable<Trace> traces = capture.Observations
-            .SelectMany(cycle => cycle.Items.Where(reading => reading.Sensor == station.Name).GroupBy(reading => reading.Target).Select(pair => pair.OrderBy(reading => reading.Quantity).ToArray()))
-            .Where(pair => pair.Length == 2).GroupBy(pair => pair[0].Target, pair => model.Direction((pair[0].Value + pair[0].Motion) * Angle.Degree, (pair[1].Value + pair[1].Motion) * Angle.Degree))
+        IEnumerable<Trace> traces = capture
+            .Observations.SelectMany(cycle =>
+                cycle
+                    .Items.Where(reading => reading.Sensor == station.Name)
+                    .GroupBy(reading => reading.Target)
+                    .Select(pair => pair.OrderBy(reading => reading.Quantity).ToArray())
+            )
+            .Where(pair => pair.Length == 2)
+            .GroupBy(
+                pair => pair[0].Target,
+                pair =>
+                    model.Direction(
+                        (pair[0].Value + pair[0].Motion) * Angle.Degree,
+                        (pair[1].Value + pair[1].Motion) * Angle.Degree
+                    )
+            )
             .OrderBy(path => path.Key.PadLeft(8), StringComparer.Ordinal)
-            .Select(path => Plot.Flat($"photodiode {path.Key}", [.. Plot.ThinnedPath([.. path], ray => ray, 1000).Select(ray => (1000 * ray.Y / ray.X, 1000 * ray.Z / ray.X, ""))], "markers"));
-        return new("Swivel ellipses", $"As station {station.Name} sees them, on a screen one metre in front of it.", traces, Plot.Map("y, to the left (mm)", "z, up (mm)", isMirrored: true));
+            .Select(path =>
+                Plot.Flat(
+                    $"photodiode {path.Key}",
+                    [
+                        .. Plot.ThinnedPath([.. path], ray => ray, 1000)
+                            .Select(ray => (1000 * ray.Y / ray.X, 1000 * ray.Z / ray.X, "")),
+                    ],
+                    "markers"
+                )
+            );
+        return new(
+            "Swivel ellipses",
+            $"As station {station.Name} sees them, on a screen one metre in front of it.",
+            traces,
+            Plot.Map("y, to the left (mm)", "z, up (mm)", isMirrored: true)
+        );
     }
 
-    private static IPoint[] Located(IEnumerable<IPoint> points) => [.. points.Where(point => point.Position().IsFinite)];
+    private static IPoint[] Located(IEnumerable<IPoint> points) =>
+        [.. points.Where(point => point.Position().IsFinite)];
 
-    private static Dictionary<double, int> Ranks(IEnumerable<double> values) => values.Distinct().Order().Index().ToDictionary(each => each.Item, each => each.Index);
+    private static Dictionary<double, int> Ranks(IEnumerable<double> values) =>
+        values.Distinct().Order().Index().ToDictionary(each => each.Item, each => each.Index);
 
     private static Newtonsoft.Json.Linq.JObject WithLegendBelow(object axes)
     {
         var layout = Newtonsoft.Json.Linq.JObject.FromObject(axes);
-        layout["legend"] = Newtonsoft.Json.Linq.JObject.FromObject(new { orientation = "h", y = -0.16, x = 0.5, xanchor = "center" });
+        layout["legend"] = Newtonsoft.Json.Linq.JObject.FromObject(
+            new
+            {
+                orientation = "h",
+                y = -0.16,
+                x = 0.5,
+                xanchor = "center",
+            }
+        );
         return layout;
     }
 
     /// <summary>A grid that is one cell thin in x or y is shown upright.</summary>
-    private static (T[] Cells, Func<Vec3, (double, double)> Flatten, object Axes, string Where) Layer<T>(T[] cells, Func<T, Vec3> position, double? level)
+    private static (T[] Cells, Func<Vec3, (double, double)> Flatten, object Axes, string Where) Layer<T>(
+        T[] cells,
+        Func<T, Vec3> position,
+        double? level
+    )
     {
-        double[][] values = cells.Length > 0 ? [.. Enumerable.Range(0, 3).Select(axis => Ranks(cells.Select(cell => position(cell)[axis])).Keys.ToArray())] : throw new LvmException("There are no cells to draw.");
-        int across = values[2].Length > 1 && Array.FindIndex(values, each => each.Length == 1) is >= 0 and var thin ? thin : 2;
+        double[][] values =
+            cells.Length > 0
+                ?
+                [
+                    .. Enumerable
+                        .Range(0, 3)
+                        .Select(axis => Ranks(cells.Select(cell => position(cell)[axis])).Keys.ToArray()),
+                ]
+                : throw new LvmException("There are no cells to draw.");
+        int across =
+            values[2].Length > 1 && Array.FindIndex(values, each => each.Length == 1) is >= 0 and var thin ? thin : 2;
         (int u, int v) = (across == 0 ? 1 : 0, across == 2 ? 1 : 2);
-        double chosen = level is { } wanted ? values[across].MinBy(value => Math.Abs(value - wanted)) : values[across][values[across].Length / 2];
-        return ([.. cells.Where(cell => position(cell)[across] == chosen)], at => (at[u], at[v]), Plot.Map($"{"xyz"[u]} (mm)", $"{"xyz"[v]} (mm)"), Invariant($"at {"xyz"[across]} = {chosen:0.#} mm"));
+        double chosen = level is { } wanted
+            ? values[across].MinBy(value => Math.Abs(value - wanted))
+            : values[across][values[across].Length / 2];
+        return (
+            [.. cells.Where(cell => position(cell)[across] == chosen)],
+            at => (at[u], at[v]),
+            Plot.Map($"{"xyz"[u]} (mm)", $"{"xyz"[v]} (mm)"),
+            Invariant($"at {"xyz"[across]} = {chosen:0.#} mm")
+        );
     }
 
     /// <summary>The colours end at the 95th percentile, so that a few singular cells do not flatten the rest.</summary>
     private static Heatmap Heat<T>(T[] cells, Func<T, (double X, double Y)> at, Func<T, double> value, string unit)
     {
         double[] sorted = [.. cells.Select(value).Where(double.IsFinite).Order().DefaultIfEmpty()];
-        double top = sorted[^1] < 1.5 * sorted[sorted.Length * 95 / 100] ? sorted[^1] : sorted[sorted.Length * 95 / 100];
+        double top =
+            sorted[^1] < 1.5 * sorted[sorted.Length * 95 / 100] ? sorted[^1] : sorted[sorted.Length * 95 / 100];
         return new()
         {
             x = Plot.Tidy(cells.Select(cell => at(cell).X)),

@@ -12,12 +12,23 @@ internal static class Provenance
     {
         report.Heading("Provenance");
         IEnumerable<string?> files = findings.Campaign is { } campaign
-            ? new[] { Campaign.Settings, Campaign.PlanFile, Campaign.BodyName }.Select(campaign.In).Append(campaign.Network.Source)
-            : findings.Fixes.SelectMany(fix => fix.Equations).SelectMany(e => new[] { e.Station.Source, e.Reading.Source.File });
+            ? new[] { Campaign.Settings, Campaign.PlanFile, Campaign.BodyName }
+                .Select(campaign.In)
+                .Append(campaign.Network.Source)
+            : findings
+                .Fixes.SelectMany(fix => fix.Equations)
+                .SelectMany(e => new[] { e.Station.Source, e.Reading.Source.File });
         (string Name, string Hash)[] inputs =
         [
-            .. files.Distinct().Where(File.Exists).Concat(sources).Distinct().Select(path => (Path.GetFileName(path!), Hash([path!]))),
-            .. findings.Campaign is { } stored ? [(Invariant($"{stored.AttemptFiles.Length} attempts, joined in order"), Hash(stored.AttemptFiles))] : Array.Empty<(string, string)>(),
+            .. files
+                .Distinct()
+                .Where(File.Exists)
+                .Concat(sources)
+                .Distinct()
+                .Select(path => (Path.GetFileName(path!), Hash([path!]))),
+            .. findings.Campaign is { } stored
+                ? [(Invariant($"{stored.AttemptFiles.Length} attempts, joined in order"), Hash(stored.AttemptFiles))]
+                : Array.Empty<(string, string)>(),
             ("all readings, as they were used", HashOfReadings(findings.Fixes.Select(fix => fix.Observation))),
         ];
         report.Table(inputs, ("Input", input => input.Name), ("SHA-256", input => input.Hash));
@@ -26,12 +37,31 @@ internal static class Provenance
         [
             ("Software", $"LvmTools {typeof(Provenance).Assembly.GetName().Version!.ToString(3)}"),
             ("Localization", Words.List(findings.Verdicts.Select(verdict => verdict.Fix.Method).Distinct())),
-            ("Consistency test", Words.List(findings.Verdicts.Select(verdict => verdict.Options!).Distinct().Select(options => Invariant($"{options.Method}, at a risk of {options.Alpha}")))),
+            (
+                "Consistency test",
+                Words.List(
+                    findings
+                        .Verdicts.Select(verdict => verdict.Options!)
+                        .Distinct()
+                        .Select(options => Invariant($"{options.Method}, at a risk of {options.Alpha}"))
+                )
+            ),
             ("Datum", findings.Calibration?.Datum ?? ""),
-            ("Calibration", findings.Calibration?.Options is { } used ? Invariant($"risk {used.Alpha}; {Words.Count(used.KnownDistances.Count, "known distance")}; suspects {(used.DropSuspects ? "dropped" : "kept")}") : ""),
+            (
+                "Calibration",
+                findings.Calibration?.Options is { } used
+                    ? Invariant(
+                        $"risk {used.Alpha}; {Words.Count(used.KnownDistances.Count, "known distance")}; suspects {(used.DropSuspects ? "dropped" : "kept")}"
+                    )
+                    : ""
+            ),
             ("Attempts allowed", Invariant($"{findings.Campaign?.Options.MaxAttempts}")),
         ];
-        report.Table([.. settings.Where(setting => setting.Value != "")], ("Setting", setting => setting.Name), ("Value", setting => setting.Value));
+        report.Table(
+            [.. settings.Where(setting => setting.Value != "")],
+            ("Setting", setting => setting.Name),
+            ("Value", setting => setting.Value)
+        );
     }
 
     private static string Hash(string[] paths)
@@ -41,7 +71,7 @@ internal static class Provenance
         foreach (string path in paths)
         {
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
-            for (int count; (count = file.Read(buffer)) > 0;)
+            for (int count; (count = file.Read(buffer)) > 0; )
             {
                 hash.AppendData(buffer, 0, count);
             }

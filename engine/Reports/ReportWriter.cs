@@ -22,7 +22,9 @@ internal sealed class ReportWriter(TextWriter page)
     public void Chart(Chart chart) => page.Write(chart.ToHtml());
 
     public void Conclusion(Standing standing, string headline, IEnumerable<string> details) =>
-        page.WriteLine($"<div class=\"conclusion {standing}\"><p><strong>{Html.Text(headline)}</strong></p>{string.Concat(details.Select(text => $"<p>{Html.Text(text)}</p>"))}</div>");
+        page.WriteLine(
+            $"<div class=\"conclusion {standing}\"><p><strong>{Html.Text(headline)}</strong></p>{string.Concat(details.Select(text => $"<p>{Html.Text(text)}</p>"))}</div>"
+        );
 
     /// <summary>A header that begins with # marks a column of numbers. A column that is empty throughout is left out.</summary>
     public void Table<T>(IReadOnlyCollection<T> items, params (string Header, Func<T, string> Cell)[] columns)
@@ -31,11 +33,16 @@ internal sealed class ReportWriter(TextWriter page)
         string[][] rows = [.. items.Select(item => columns.Select(column => column.Cell(item)).ToArray())];
         string Row(string tag, IEnumerable<string> cells) =>
             $"<tr>{string.Concat(cells.Select((text, i) => $"<{tag}{(columns[i].Header.StartsWith('#') ? " class=\"number\"" : "")}>{Html.Text(text)}</{tag}>"))}</tr>\n";
-        page.Write($"<table><thead>{Row("th", columns.Select(column => column.Header.TrimStart('#')))}</thead><tbody>{string.Concat(rows.Take(PageSize).Select(row => Row("td", row)))}</tbody></table>");
+        page.Write(
+            $"<table><thead>{Row("th", columns.Select(column => column.Header.TrimStart('#')))}</thead><tbody>{string.Concat(rows.Take(PageSize).Select(row => Row("td", row)))}</tbody></table>"
+        );
         if (rows.Length > PageSize)
         {
-            page.WriteLine(Invariant($"<p class=\"pager note\"><input placeholder=\"Filter\"> <button>Previous</button> <button>Next</button> <span>Rows 1 to {PageSize} of {rows.Length}.</span>")
-                + $"<script type=\"application/json\">{Html.Json(rows)}</script></p>");
+            page.WriteLine(
+                Invariant(
+                    $"<p class=\"pager note\"><input placeholder=\"Filter\"> <button>Previous</button> <button>Next</button> <span>Rows 1 to {PageSize} of {rows.Length}.</span>"
+                ) + $"<script type=\"application/json\">{Html.Json(rows)}</script></p>"
+            );
         }
     }
 }

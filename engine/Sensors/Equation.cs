@@ -23,7 +23,8 @@ internal struct Equation
     public Vec3 Normal;
 
     /// <summary>The return distance less the distance, or NaN; and the sigma of that difference, or NaN.</summary>
-    public double TwoWay, TwoWaySigma;
+    public double TwoWay,
+        TwoWaySigma;
 
     /// <summary>Whether this is the first of two angles that give a direction.</summary>
     public readonly bool IsRay => Quantity.IsFirstAngle() && !double.IsNaN(Partner);
@@ -38,7 +39,8 @@ internal struct Equation
     public readonly double Residual(in Pose sensor, in Vec3 target, out Vec3 gradient)
     {
         Vec3 local = sensor.ToLocal(target);
-        double misfit = Value - Model.Predict(Quantity, local with { Z = local.Z + Reading.Height }, out Vec3 slope), weight = 1 / Sigma;
+        double misfit = Value - Model.Predict(Quantity, local with { Z = local.Z + Reading.Height }, out Vec3 slope),
+            weight = 1 / Sigma;
         gradient = weight * (sensor.Rotation * slope);
         return weight * (Quantity.IsLength() ? misfit : Angle.Wrap(misfit));
     }
@@ -65,7 +67,8 @@ internal struct Equation
     }
 
     /// <summary>The centre of this reading's sphere or ray, allowing for instrument and reflector heights.</summary>
-    public readonly Vec3 Centre => Reading.Height == 0 ? Station.Pose.Origin : Station.Pose.ToGlobal(-Reading.Height * Vec3.UnitZ);
+    public readonly Vec3 Centre =>
+        Reading.Height == 0 ? Station.Pose.Origin : Station.Pose.ToGlobal(-Reading.Height * Vec3.UnitZ);
 
     /// <summary>The global plane normal·p = offset that holds the target, if the reading gives one.</summary>
     public readonly bool TryPlane(out Vec3 normal, out double offset)

@@ -55,7 +55,17 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
     /// <summary>The equations as they would be had each value, in users' units, been written differently.</summary>
     public static Equation[] Reinterpret(Equation[] equations, Func<Equation, double> value)
     {
-        Equation[] changed = [.. equations.Select(e => e with { Value = value(e) / e.Quantity.UserScale(), Model = e.Station.Model, Partner = double.NaN })];
+        Equation[] changed =
+        [
+            .. equations.Select(e =>
+                e with
+                {
+                    Value = value(e) / e.Quantity.UserScale(),
+                    Model = e.Station.Model,
+                    Partner = double.NaN,
+                }
+            ),
+        ];
         PairAngles(changed);
         return changed;
     }
@@ -68,7 +78,11 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
         if (network.Find(reading.Sensor) is not { } station)
         {
             string known = Words.List(network.Sensors.Select(sensor => sensor.Name));
-            return new(Problem.UnknownSensor, $"The network has no sensor {Name()}; it has {known}.", reading.Source.At("sensor"));
+            return new(
+                Problem.UnknownSensor,
+                $"The network has no sensor {Name()}; it has {known}.",
+                reading.Source.At("sensor")
+            );
         }
 
         (Quantity quantity, double value) = (reading.Quantity, reading.Value);
@@ -79,17 +93,24 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
                 return Bad($"Sensor {Name()} gives sweep times, so the network must state its rotation_hz.");
             }
 
-            (quantity, value) = (quantity == Quantity.Sweep1Time ? Quantity.Sweep1 : Quantity.Sweep2, 360 * rate * value);
+            (quantity, value) = (
+                quantity == Quantity.Sweep1Time ? Quantity.Sweep1 : Quantity.Sweep2,
+                360 * rate * value
+            );
         }
 
         if (!station.Model.Measures(quantity))
         {
-            return Bad($"Sensor {Name()} is of kind {station.Sensor.Kind}, which reads no {quantity.Word()}. Check its kind and sigmas in the network.");
+            return Bad(
+                $"Sensor {Name()} is of kind {station.Sensor.Kind}, which reads no {quantity.Word()}. Check its kind and sigmas in the network."
+            );
         }
 
         if (needsPoses && !station.IsPosed)
         {
-            return Bad($"The pose of sensor {Name()} is not known. Fill in its position and angles, or find them with Invoke-LvmCalibration.");
+            return Bad(
+                $"The pose of sensor {Name()} is not known. Fill in its position and angles, or find them with Invoke-LvmCalibration."
+            );
         }
 
         if (!double.IsFinite(value + reading.Motion + reading.Height) || (quantity.IsLength() && value <= 0))
@@ -97,15 +118,23 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
             return Bad($"A {quantity.Word()} of sensor {Name()} is not a usable number.", null);
         }
 
-        if (station.Sigma(quantity, value, reading.Sigma, reading.SigmaPpm) is not (> 0 and < Limits.Magnitude and var sigma))
+        if (
+            station.Sigma(quantity, value, reading.Sigma, reading.SigmaPpm)
+            is not (> 0 and < Limits.Magnitude and var sigma)
+        )
         {
-            return Bad($"Sensor {Name()} has no sigma above zero for its {quantity.Word()}. State one in the network or beside the reading.");
+            return Bad(
+                $"Sensor {Name()} has no sigma above zero for its {quantity.Word()}. State one in the network or beside the reading."
+            );
         }
 
         Target? target = body is { Targets: [var only] } && reading.Target == "" ? only : body?.Find(reading.Target);
         if (body is not null && target is null)
         {
-            return Bad($"The body has no target {Words.Quote(reading.Target)}; it has {Words.List(body.Targets.Select(t => t.Name))}.", "target");
+            return Bad(
+                $"The body has no target {Words.Quote(reading.Target)}; it has {Words.List(body.Targets.Select(t => t.Name))}.",
+                "target"
+            );
         }
 
         double scale = 1 / quantity.UserScale();
@@ -135,7 +164,12 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
                 leftOut = "The readings are of several targets. Give their arrangement with -Body.";
                 if (_reported.Add(leftOut))
                 {
-                    listener.OnError(new($"Point {Words.Quote(observation.Point)}: {leftOut}", equations[i].Reading.Source.At("target")));
+                    listener.OnError(
+                        new(
+                            $"Point {Words.Quote(observation.Point)}: {leftOut}",
+                            equations[i].Reading.Source.At("target")
+                        )
+                    );
                 }
 
                 equations = [];
@@ -149,11 +183,19 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
         for (int i = 0; i < equations.Length; i++)
         {
             ref Equation first = ref equations[i];
-            for (int step = 1; step < equations.Length && first.Quantity.IsFirstAngle() && double.IsNaN(first.Partner); step++)
+            for (
+                int step = 1;
+                step < equations.Length && first.Quantity.IsFirstAngle() && double.IsNaN(first.Partner);
+                step++
+            )
             {
                 ref Equation second = ref equations[(i + step) % equations.Length];
-                if (second.Quantity == first.Quantity + 1 && second.Station == first.Station && double.IsNaN(second.Partner)
-                    && second.Reading.Target == first.Reading.Target)
+                if (
+                    second.Quantity == first.Quantity + 1
+                    && second.Station == first.Station
+                    && double.IsNaN(second.Partner)
+                    && second.Reading.Target == first.Reading.Target
+                )
                 {
                     if (first.Quantity == Quantity.Azimuth)
                     {
@@ -185,8 +227,10 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
 
         if (ZenithFormula.IsNeeded(elevation.Value, elevation.Sigma))
         {
-            azimuth.Model = elevation.Model =
-                new SensorModel<ZenithFormula>(new(azimuth.Value, elevation.Value), [Quantity.Azimuth, Quantity.Elevation]);
+            azimuth.Model = elevation.Model = new SensorModel<ZenithFormula>(
+                new(azimuth.Value, elevation.Value),
+                [Quantity.Azimuth, Quantity.Elevation]
+            );
 
             // Sideways, such a direction is known no better than along the elevation.
             (azimuth.Value, elevation.Value, azimuth.Sigma) = (0, 0, elevation.Sigma);
@@ -197,13 +241,18 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
     {
         foreach (Reading back in observation.Items.Where(reading => reading.Quantity == Quantity.ReturnDistance))
         {
-            int i = Array.FindIndex(equations, forth => forth.Quantity == Quantity.Distance && double.IsNaN(forth.TwoWay)
-                && forth.Reading.Sensor == back.Sensor && forth.Reading.Target == back.Target);
+            int i = Array.FindIndex(equations, forth =>
+                forth.Quantity == Quantity.Distance
+                && double.IsNaN(forth.TwoWay)
+                && forth.Reading.Sensor == back.Sensor
+                && forth.Reading.Target == back.Target
+            );
             if (i >= 0)
             {
                 // Unless told better, take the two ways as independent and equally noisy.
                 equations[i].TwoWay = back.Value - equations[i].Value;
-                equations[i].TwoWaySigma = equations[i].Station.Sigma(back.Quantity, back.Value, back.Sigma) ?? Math.Sqrt(2) * equations[i].Sigma;
+                equations[i].TwoWaySigma = equations[i].Station.Sigma(back.Quantity, back.Value, back.Sigma)
+                    ?? Math.Sqrt(2) * equations[i].Sigma;
             }
         }
     }

@@ -54,7 +54,9 @@ internal static class Points
         {
             if (!byName.TryAdd(point.Point, point))
             {
-                throw new LvmException($"Two {role} points are named {Words.Quote(point.Point)}. Rename or remove one of them.");
+                throw new LvmException(
+                    $"Two {role} points are named {Words.Quote(point.Point)}. Rename or remove one of them."
+                );
             }
         }
 

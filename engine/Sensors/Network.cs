@@ -5,12 +5,11 @@ namespace LvmTools.Sensors;
 /// <summary>The sensors in use, posed in one frame.</summary>
 public sealed class Network
 {
-    private readonly Dictionary<string, Station> _byName = new(StringComparer.Ordinal), _byAlias;
+    private readonly Dictionary<string, Station> _byName = new(StringComparer.Ordinal),
+        _byAlias;
 
     public Network(IEnumerable<Sensor> sensors)
-        : this(sensors, null)
-    {
-    }
+        : this(sensors, null) { }
 
     internal Network(IEnumerable<Sensor> sensors, CovarianceMatrix? covariance, string? source = null)
     {
@@ -30,8 +29,14 @@ public sealed class Network
         }
 
         // Captures name a station by its id and live decks by its channel, whatever the network calls it.
-        _byAlias = Stations.SelectMany(station => new[] { station.Sensor.Uid, Invariant($"{station.Sensor.Channel}") }, (station, alias) => (station, alias))
-            .GroupBy(each => each.alias ?? "", each => each.station).Where(same => same.Key != "" && same.Count() == 1).ToDictionary(same => same.Key, same => same.First());
+        _byAlias = Stations
+            .SelectMany(
+                station => new[] { station.Sensor.Uid, Invariant($"{station.Sensor.Channel}") },
+                (station, alias) => (station, alias)
+            )
+            .GroupBy(each => each.alias ?? "", each => each.station)
+            .Where(same => same.Key != "" && same.Count() == 1)
+            .ToDictionary(same => same.Key, same => same.First());
         (Covariance, Source) = (covariance, source);
     }
 
@@ -52,15 +57,22 @@ public sealed class Network
 
     internal Station? Find(string name) => _byName.GetValueOrDefault(name) ?? _byAlias.GetValueOrDefault(name);
 
-    internal Station Get(string name, Place place = default) => Find(name) ?? throw new LvmException(
-        Problem.UnknownSensor, $"The network has no sensor {Words.Quote(name)}; it has {Words.List(_byName.Keys)}.", place);
+    internal Station Get(string name, Place place = default) =>
+        Find(name)
+        ?? throw new LvmException(
+            Problem.UnknownSensor,
+            $"The network has no sensor {Words.Quote(name)}; it has {Words.List(_byName.Keys)}.",
+            place
+        );
 
     /// <summary>Throws unless every sensor's pose is known.</summary>
     internal void RequirePoses()
     {
         if (Stations.Where(station => !station.IsPosed).Select(station => station.Name).ToArray() is [_, ..] unknown)
         {
-            throw new LvmException($"The pose of {Words.List(unknown)} is not known. Fill it in, or find it with Invoke-LvmCalibration.");
+            throw new LvmException(
+                $"The pose of {Words.List(unknown)} is not known. Fill it in, or find it with Invoke-LvmCalibration."
+            );
         }
     }
 }

@@ -9,7 +9,11 @@ public sealed class Observation
         (Point, Time, Items) = (point, time, [.. readings]);
         if (Items.Length > Limits.ReadingsPerObservation)
         {
-            throw Limits.Exceeded($"The number of readings of point {Words.Quote(point)}", Limits.ReadingsPerObservation, Items[^1].Source.At(null));
+            throw Limits.Exceeded(
+                $"The number of readings of point {Words.Quote(point)}",
+                Limits.ReadingsPerObservation,
+                Items[^1].Source.At(null)
+            );
         }
     }
 

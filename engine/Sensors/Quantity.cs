@@ -28,7 +28,10 @@ internal static class Quantities
 {
     public static bool IsLength(this Quantity quantity) => quantity <= Quantity.ReturnDistance;
 
-    public static string Unit(this Quantity quantity) => quantity.IsLength() ? "mm" : quantity >= Quantity.Sweep1Time ? "s" : "deg";
+    public static string Unit(this Quantity quantity) =>
+        quantity.IsLength() ? "mm"
+        : quantity >= Quantity.Sweep1Time ? "s"
+        : "deg";
 
     /// <summary>Users' units (mm, degrees) per internal unit (mm, radians).</summary>
     public static double UserScale(this Quantity quantity) => quantity.IsLength() ? 1 : 180 / Math.PI;

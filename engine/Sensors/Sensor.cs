@@ -16,7 +16,11 @@ public enum SensorKind
 public sealed record Sensor(string Name, SensorKind Kind)
 {
     /// <summary>Sensors of one system share noise figures. By default the kind's name.</summary>
-    public string System { get => field ?? Kind.ToString(); init; }
+    public string System
+    {
+        get => field ?? Kind.ToString();
+        init;
+    }
 
     public double X { get; init; } = double.NaN;
     public double Y { get; init; } = double.NaN;
@@ -50,11 +54,22 @@ public sealed record Sensor(string Name, SensorKind Kind)
     public string? Uid
     {
         get;
-        init => field = value is null || (value.Length == 8 && value.All(char.IsAsciiHexDigit)) ? value?.ToUpperInvariant() : throw new LvmException($"{Words.Quote(value)} is not a station id of eight hex digits.");
+        init =>
+            field =
+                value is null || (value.Length == 8 && value.All(char.IsAsciiHexDigit))
+                    ? value?.ToUpperInvariant()
+                    : throw new LvmException($"{Words.Quote(value)} is not a station id of eight hex digits.");
     }
 
     /// <summary>A Lighthouse station's number, from 0. Readings may name the sensor by it.</summary>
-    public int? Channel { get; init => field = value is null or (>= 0 and < 16) ? value : throw new LvmException("A Lighthouse channel is a number from 0 to 15."); }
+    public int? Channel
+    {
+        get;
+        init =>
+            field = value is null or (>= 0 and < 16)
+                ? value
+                : throw new LvmException("A Lighthouse channel is a number from 0 to 15.");
+    }
 
     /// <summary>The distortion of a Lighthouse station's first sweep; null for an ideal one.</summary>
     public FactoryCalibration? Factory1 { get; init; }
@@ -79,6 +94,14 @@ public sealed record Sensor(string Name, SensorKind Kind)
     internal Sensor At(in Pose pose)
     {
         Vec3 angles = Rotations.ToAngles(pose.Rotation) / Angle.Degree;
-        return this with { X = pose.Origin.X, Y = pose.Origin.Y, Z = pose.Origin.Z, Omega = angles.X, Phi = angles.Y, Kappa = angles.Z };
+        return this with
+        {
+            X = pose.Origin.X,
+            Y = pose.Origin.Y,
+            Z = pose.Origin.Z,
+            Omega = angles.X,
+            Phi = angles.Y,
+            Kappa = angles.Z,
+        };
     }
 }

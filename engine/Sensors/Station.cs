@@ -19,7 +19,8 @@ internal sealed class Station
         IsPosed = Pose.Origin.IsFinite && double.IsFinite(Pose.Rotation.Determinant);
     }
 
-    private Station(Station other, in Pose pose) => (Sensor, Index, Model, Pose, _view, IsPosed) = (other.Sensor, other.Index, other.Model, pose, pose, true);
+    private Station(Station other, in Pose pose) =>
+        (Sensor, Index, Model, Pose, _view, IsPosed) = (other.Sensor, other.Index, other.Model, pose, pose, true);
 
     public Sensor Sensor { get; }
     public string Name => Sensor.Name;
@@ -36,7 +37,9 @@ internal sealed class Station
     /// <summary>Whether a position lies within the sensor's range and field of view.</summary>
     public bool Sees(Vec3 position)
     {
-        double range = position.DistanceTo(Pose.Origin), width = Sensor.FieldOfViewAzimuth ?? Model.View.Azimuth, height = Sensor.FieldOfViewElevation ?? Model.View.Elevation;
+        double range = position.DistanceTo(Pose.Origin),
+            width = Sensor.FieldOfViewAzimuth ?? Model.View.Azimuth,
+            height = Sensor.FieldOfViewElevation ?? Model.View.Elevation;
         if (range < (Sensor.MinRange ?? 1e-6) || range > Sensor.MaxRange)
         {
             return false;
@@ -52,16 +55,18 @@ internal sealed class Station
     {
         if (quantity == Quantity.Distance)
         {
-            double? constant = ownSigma ?? Sensor.SigmaDistance, ppm = ownPpm ?? Sensor.SigmaDistancePpm;
+            double? constant = ownSigma ?? Sensor.SigmaDistance,
+                ppm = ownPpm ?? Sensor.SigmaDistancePpm;
             return constant is null && ppm is null ? null : (constant ?? 0) + (ppm ?? 0) * 1e-6 * value;
         }
 
-        return ownSigma ?? quantity switch
-        {
-            Quantity.ReturnDistance => Sensor.SigmaTwoWay,
-            Quantity.Azimuth => Sensor.SigmaAzimuth,
-            Quantity.Elevation => Sensor.SigmaElevation,
-            _ => Sensor.SigmaSweep ?? Model.DefaultSigma,
-        };
+        return ownSigma
+            ?? quantity switch
+            {
+                Quantity.ReturnDistance => Sensor.SigmaTwoWay,
+                Quantity.Azimuth => Sensor.SigmaAzimuth,
+                Quantity.Elevation => Sensor.SigmaElevation,
+                _ => Sensor.SigmaSweep ?? Model.DefaultSigma,
+            };
     }
 }

@@ -9,7 +9,14 @@ internal static class TotalStation
     public static IEnumerable<Reading> Readings(string sensor, double? horizontal, double? zenith, double? distance)
     {
         (horizontal, zenith) = zenith > 180 ? (horizontal + 180, 360 - zenith) : (horizontal, zenith);
-        (Quantity Quantity, double? Value)[] values = [(Quantity.Distance, distance > 0 ? distance : null), (Quantity.Azimuth, (720 - horizontal % 360) % 360), (Quantity.Elevation, 90 - zenith)];
-        return values.Where(each => each.Value is not null).Select(each => new Reading(sensor, each.Quantity, each.Value!.Value));
+        (Quantity Quantity, double? Value)[] values =
+        [
+            (Quantity.Distance, distance > 0 ? distance : null),
+            (Quantity.Azimuth, (720 - horizontal % 360) % 360),
+            (Quantity.Elevation, 90 - zenith),
+        ];
+        return values
+            .Where(each => each.Value is not null)
+            .Select(each => new Reading(sensor, each.Quantity, each.Value!.Value));
     }
 }

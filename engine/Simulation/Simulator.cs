@@ -35,9 +35,15 @@ public sealed class Simulator
         network.RequirePoses();
         foreach (Fault fault in _options.Faults)
         {
-            if (network.Get(fault.Sensor).Model is var model && fault.Quantity is { } quantity && !model.Measures(quantity))
+            if (
+                network.Get(fault.Sensor).Model is var model
+                && fault.Quantity is { } quantity
+                && !model.Measures(quantity)
+            )
             {
-                throw new LvmException($"Sensor {Words.Quote(fault.Sensor)} reads no {quantity.Word()}, so that cannot be faulty.");
+                throw new LvmException(
+                    $"Sensor {Words.Quote(fault.Sensor)} reads no {quantity.Word()}, so that cannot be faulty."
+                );
             }
         }
     }
@@ -58,7 +64,9 @@ public sealed class Simulator
             {
                 if (target.Normal is not { } normal || (pose.Rotation * normal).Dot(station.Pose.Origin - position) > 0)
                 {
-                    readings.AddRange(Read(station, position, faults).Select(reading => reading with { Target = target.Name }));
+                    readings.AddRange(
+                        Read(station, position, faults).Select(reading => reading with { Target = target.Name })
+                    );
                 }
             }
         }
@@ -70,7 +78,8 @@ public sealed class Simulator
     {
         foreach (Quantity quantity in station.Model.Quantities)
         {
-            double exact = station.Model.Predict(quantity, station.Pose.ToLocal(position), out _) * quantity.UserScale();
+            double exact =
+                station.Model.Predict(quantity, station.Pose.ToLocal(position), out _) * quantity.UserScale();
 
             // A quantity without a sigma is one that this sensor does not read.
             if (station.Sigma(quantity, exact) is not { } sigma)
@@ -78,12 +87,22 @@ public sealed class Simulator
                 continue;
             }
 
-            double bias = faults.Where(fault => fault.Sensor == station.Name && (fault.Quantity ?? quantity) == quantity).Sum(fault => fault.Bias);
+            double bias = faults
+                .Where(fault => fault.Sensor == station.Name && (fault.Quantity ?? quantity) == quantity)
+                .Sum(fault => fault.Bias);
             double value = exact + bias + _options.NoiseScale * sigma * _random.Normal();
-            yield return new(station.Name, quantity, station.Model.CountsFromZero ? Angle.WrapPositive(value * Angle.Degree) / Angle.Degree : value);
+            yield return new(
+                station.Name,
+                quantity,
+                station.Model.CountsFromZero ? Angle.WrapPositive(value * Angle.Degree) / Angle.Degree : value
+            );
             if (quantity == Quantity.Distance && station.Sensor.SigmaTwoWay is { } twoWay)
             {
-                yield return new(station.Name, Quantity.ReturnDistance, value + _options.NoiseScale * twoWay * _random.Normal());
+                yield return new(
+                    station.Name,
+                    Quantity.ReturnDistance,
+                    value + _options.NoiseScale * twoWay * _random.Normal()
+                );
             }
         }
     }

@@ -21,9 +21,14 @@ internal interface IBlockProblem
 internal sealed record BlockVector(double[] Global, double[][] Local)
 {
     public static BlockVector Zero(IBlockProblem problem) =>
-        new(new double[problem.GlobalSize], [.. Enumerable.Range(0, problem.BlockCount).Select(block => new double[problem.SizeOf(block)])]);
+        new(
+            new double[problem.GlobalSize],
+            [.. Enumerable.Range(0, problem.BlockCount).Select(block => new double[problem.SizeOf(block)])]
+        );
 
-    public double Dot(BlockVector other) => Statistics.Cholesky.Dot(Global, other.Global) + Local.Zip(other.Local, (a, b) => Statistics.Cholesky.Dot(a, b)).Sum();
+    public double Dot(BlockVector other) =>
+        Statistics.Cholesky.Dot(Global, other.Global)
+        + Local.Zip(other.Local, (a, b) => Statistics.Cholesky.Dot(a, b)).Sum();
 }
 
 /// <summary>The normalized equations of one block: (measured − expected)/σ, and the gradient of expected/σ.</summary>
@@ -55,7 +60,9 @@ internal sealed class SparseRows
 
     /// <summary>A local unknown i has the index ~i, which is negative.</summary>
     public ReadOnlySpan<(int Index, double Slope)> Entries(int row) =>
-        System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_entries)[(row == 0 ? 0 : _rows[row - 1].End).._rows[row].End];
+        System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_entries)[
+            (row == 0 ? 0 : _rows[row - 1].End).._rows[row].End
+        ];
 
     public void Load(IBlockProblem problem, int block)
     {

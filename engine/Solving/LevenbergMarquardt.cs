@@ -20,7 +20,10 @@ internal sealed record LevenbergMarquardt
         var normal = new NormalEquations(problem, damping, null, Listener.Cancellation);
         for (int iteration = 0; iteration < Iterations && double.IsFinite(normal.Cost); iteration++)
         {
-            Listener.OnProgress(Invariant($"Adjusting: step {iteration + 1}, sum of squares {normal.Cost:G6}"), double.NaN);
+            Listener.OnProgress(
+                Invariant($"Adjusting: step {iteration + 1}, sum of squares {normal.Cost:G6}"),
+                double.NaN
+            );
             if (normal.IsRegular)
             {
                 BlockVector step = normal.Solve(normal.Right);

@@ -10,12 +10,19 @@ internal sealed class NormalEquations
 {
     private readonly IBlockProblem _problem;
     private readonly int _size;
-    private readonly double[] _reduced, _diagonal, _factor;
+    private readonly double[] _reduced,
+        _diagonal,
+        _factor;
     private readonly Block[] _blocks;
 
     /// <param name="damping">Marquardt's factor on the diagonal.</param>
     /// <param name="gauge">Motions of the global unknowns that no equation sees. Holding them makes the inverse a generalized one.</param>
-    public NormalEquations(IBlockProblem problem, double damping = 0, IReadOnlyList<double[]>? gauge = null, CancellationToken cancellation = default)
+    public NormalEquations(
+        IBlockProblem problem,
+        double damping = 0,
+        IReadOnlyList<double[]>? gauge = null,
+        CancellationToken cancellation = default
+    )
     {
         (_problem, _size, Right) = (problem, problem.GlobalSize, BlockVector.Zero(problem));
         (_reduced, _diagonal, _blocks) = (new double[_size * _size], new double[_size], new Block[problem.BlockCount]);
@@ -42,8 +49,13 @@ internal sealed class NormalEquations
         }
 
         _factor = [.. _reduced];
-        IsRegular = SingularBlock is null && Cholesky.Factor(_factor, _size, 0)
-            && (damping > 0 || Enumerable.Range(0, _size).All(i => Math.Pow(_factor[i * _size + i], 2) > 1e-12 * _diagonal[i]));
+        IsRegular =
+            SingularBlock is null
+            && Cholesky.Factor(_factor, _size, 0)
+            && (
+                damping > 0
+                || Enumerable.Range(0, _size).All(i => Math.Pow(_factor[i * _size + i], 2) > 1e-12 * _diagonal[i])
+            );
     }
 
     public BlockVector Right { get; }
@@ -57,7 +69,8 @@ internal sealed class NormalEquations
     /// <summary>Rows less unknowns, before any gauge.</summary>
     public int Surplus => RowCount - _size - _blocks.Sum(block => block.Size);
 
-    public Matrix GlobalCovariance => field ??= _size == 0 ? Matrix.Build.Dense(0, 0) : Cholesky.Inverse(_factor, _size);
+    public Matrix GlobalCovariance =>
+        field ??= _size == 0 ? Matrix.Build.Dense(0, 0) : Cholesky.Inverse(_factor, _size);
 
     public BlockVector Solve(BlockVector right)
     {
@@ -82,7 +95,12 @@ internal sealed class NormalEquations
     public double[] WeakestMotion()
     {
         double[] scale = [.. _diagonal.Select(value => value > 0 ? 1 / Math.Sqrt(value) : 1)];
-        double[] scaled = [.. _reduced.Select((value, at) => value * scale[at / _size] * scale[at % _size] + (at / _size == at % _size ? 1e-9 : 0))];
+        double[] scaled =
+        [
+            .. _reduced.Select(
+                (value, at) => value * scale[at / _size] * scale[at % _size] + (at / _size == at % _size ? 1e-9 : 0)
+            ),
+        ];
         double[] motion = [.. scale.Select((_, i) => Math.Cos(i * i + 1.0))];
         Cholesky.Factor(scaled, _size, 0);
         for (int round = 0; round < 4; round++)
@@ -99,10 +117,15 @@ internal sealed class NormalEquations
     {
         Block block = _blocks[index];
         (int n, int[] touched) = (block.Size, block.Touched);
-        double[] global = GlobalCovariance.AsColumnMajorArray(), cross = new double[n * _size];
+        double[] global = GlobalCovariance.AsColumnMajorArray(),
+            cross = new double[n * _size];
         for (int k = 0; k < n * touched.Length; k++)
         {
-            Cholesky.AddScaled(cross.AsSpan(k / touched.Length * _size, _size), global.AsSpan(touched[k % touched.Length] * _size, _size), -block.Coupling[k]);
+            Cholesky.AddScaled(
+                cross.AsSpan(k / touched.Length * _size, _size),
+                global.AsSpan(touched[k % touched.Length] * _size, _size),
+                -block.Coupling[k]
+            );
         }
 
         Matrix own = n == 0 ? Matrix.Build.Dense(0, 0) : Cholesky.Inverse(block.Normal, n);
@@ -121,7 +144,14 @@ internal sealed class NormalEquations
             {
                 foreach ((int j, double b) in rows.Entries(row))
                 {
-                    leverage += a * b * (i < 0 ? (j < 0 ? local[~i * n + ~j] : cross[~i * _size + j]) : (j < 0 ? cross[~j * _size + i] : global[i * _size + j]));
+                    leverage +=
+                        a
+                        * b
+                        * (
+                            i < 0
+                                ? (j < 0 ? local[~i * n + ~j] : cross[~i * _size + j])
+                                : (j < 0 ? cross[~j * _size + i] : global[i * _size + j])
+                        );
                 }
             }
 
@@ -145,7 +175,8 @@ internal sealed class NormalEquations
             }
         }
 
-        int n = right.Length, count = 0;
+        int n = right.Length,
+            count = 0;
         int[] touched = new int[slots.AsSpan().Count(1)];
         for (int i = 0; i < _size; i++)
         {
@@ -203,7 +234,9 @@ internal sealed class NormalEquations
             return false;
         }
 
-        double[] plain = [.. block.Coupling], column = new double[n], sums = new double[count];
+        double[] plain = [.. block.Coupling],
+            column = new double[n],
+            sums = new double[count];
         for (int i = 0; i < count; i++)
         {
             for (int k = 0; k < n; k++)
@@ -212,7 +245,8 @@ internal sealed class NormalEquations
             }
 
             Cholesky.Solve(block.Normal, column);
-            Span<double> lower = sums.AsSpan(0, i + 1), row = _reduced.AsSpan(block.Touched[i] * _size, _size);
+            Span<double> lower = sums.AsSpan(0, i + 1),
+                row = _reduced.AsSpan(block.Touched[i] * _size, _size);
             lower.Clear();
             for (int k = 0; k < n; k++)
             {

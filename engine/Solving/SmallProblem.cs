@@ -1,7 +1,8 @@
 namespace LvmTools.Solving;
 
 /// <summary>A problem of one block, over an immutable state.</summary>
-internal sealed class SmallProblem<T>(T start, int size, Action<T, SparseRows> linearize, Func<T, double[], T> move) : IBlockProblem
+internal sealed class SmallProblem<T>(T start, int size, Action<T, SparseRows> linearize, Func<T, double[], T> move)
+    : IBlockProblem
 {
     public T State { get; private set; } = start;
     public int GlobalSize => 0;
@@ -19,5 +20,6 @@ internal sealed class SmallProblem<T>(T start, int size, Action<T, SparseRows> l
     }
 
     /// <summary>Null where the equations do not determine the state.</summary>
-    public Matrix? Covariance() => new NormalEquations(this) is { IsRegular: true } normal ? normal.Examine(0, new()).Covariance : null;
+    public Matrix? Covariance() =>
+        new NormalEquations(this) is { IsRegular: true } normal ? normal.Examine(0, new()).Covariance : null;
 }

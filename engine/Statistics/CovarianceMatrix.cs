@@ -8,7 +8,8 @@ public sealed class CovarianceMatrix
 {
     private readonly double[] _values;
 
-    internal CovarianceMatrix(in Sym3 s) => (Size, _values) = (3, [s.XX, s.XY, s.XZ, s.XY, s.YY, s.YZ, s.XZ, s.YZ, s.ZZ]);
+    internal CovarianceMatrix(in Sym3 s) =>
+        (Size, _values) = (3, [s.XX, s.XY, s.XZ, s.XY, s.YY, s.YZ, s.XZ, s.YZ, s.ZZ]);
 
     internal CovarianceMatrix(Matrix matrix) => (Size, _values) = (matrix.RowCount, matrix.ToRowMajorArray());
 
@@ -17,13 +18,22 @@ public sealed class CovarianceMatrix
     /// <summary>All entries, row by row.</summary>
     public IReadOnlyList<double> Values => _values.AsReadOnly();
 
-    public double this[int row, int column] => (uint)row < Size && (uint)column < Size
-        ? _values[row * Size + column]
-        : throw new ArgumentOutOfRangeException(nameof(row), Invariant($"[{row}, {column}] lies outside a {Size}×{Size} matrix."));
+    public double this[int row, int column] =>
+        (uint)row < Size && (uint)column < Size
+            ? _values[row * Size + column]
+            : throw new ArgumentOutOfRangeException(
+                nameof(row),
+                Invariant($"[{row}, {column}] lies outside a {Size}×{Size} matrix.")
+            );
 
     /// <summary>Rows separated by semicolons, which keeps a table cell readable and exact.</summary>
     public override string ToString() =>
-        string.Join("; ", _values.Chunk(Size).Select(row => string.Join(' ', row.Select(value => value.ToString(CultureInfo.InvariantCulture)))));
+        string.Join(
+            "; ",
+            _values
+                .Chunk(Size)
+                .Select(row => string.Join(' ', row.Select(value => value.ToString(CultureInfo.InvariantCulture))))
+        );
 
     internal Sym3 ToSym3() => new(this[0, 0], this[0, 1], this[0, 2], this[1, 1], this[1, 2], this[2, 2]);
 

@@ -15,7 +15,9 @@ internal static class Quantiles
     private static readonly ConcurrentDictionary<(int, double), double> Known = new();
 
     public static double RequireRisk(double alpha) =>
-        alpha is > 0 and < 1 ? alpha : throw new LvmException("Alpha is a probability: it must lie between 0 and 1, such as 0.05.");
+        alpha is > 0 and < 1
+            ? alpha
+            : throw new LvmException("Alpha is a probability: it must lie between 0 and 1, such as 0.05.");
 
     /// <summary>The value that χ² exceeds with probability <paramref name="risk"/>.</summary>
     public static double ChiSquare(int freedom, double risk) =>
@@ -23,7 +25,11 @@ internal static class Quantiles
 
     public static double ChiSquareTail(int freedom, double statistic) =>
         freedom > 2000
-            ? Normal.CDF(0, 1, -(Math.Cbrt(statistic / freedom) - 1 + 2.0 / (9 * freedom)) / Math.Sqrt(2.0 / (9 * freedom))) // Wilson and Hilferty 1931
+            ? Normal.CDF(
+                0,
+                1,
+                -(Math.Cbrt(statistic / freedom) - 1 + 2.0 / (9 * freedom)) / Math.Sqrt(2.0 / (9 * freedom))
+            ) // Wilson and Hilferty 1931
             : SpecialFunctions.GammaUpperRegularized(freedom / 2.0, statistic / 2);
 
     /// <summary>The value that the size of a standard normal variable exceeds with probability <paramref name="risk"/>.</summary>
@@ -35,7 +41,8 @@ internal static class Quantiles
     // Bisection on the upper tail stays exact for the very small risks at which inverting 1 − risk does not.
     private static double FindChiSquare(int freedom, double risk)
     {
-        double low = 0, high = 2.0 * freedom + 200;
+        double low = 0,
+            high = 2.0 * freedom + 200;
         for (int i = 0; i < 60; i++)
         {
             double middle = (low + high) / 2;

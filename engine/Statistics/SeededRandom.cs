@@ -15,9 +15,14 @@ internal sealed class SeededRandom(long seed)
     public double Uniform() => ToUniform(_state += Increment);
 
     public double Uniform(double low, double high) => low + (high - low) * Uniform();
+
     public int Below(int count) => (int)(Uniform() * count);
+
     public double Normal() => Math.Sqrt(-2 * Math.Log(Uniform())) * Math.Cos(Math.Tau * Uniform());
-    public Vec3 InBox(Vec3 low, Vec3 high) => new(Uniform(low.X, high.X), Uniform(low.Y, high.Y), Uniform(low.Z, high.Z));
+
+    public Vec3 InBox(Vec3 low, Vec3 high) =>
+        new(Uniform(low.X, high.X), Uniform(low.Y, high.Y), Uniform(low.Z, high.Z));
+
     public Vec3 NormalVector() => new(Normal(), Normal(), Normal());
 
     /// <summary>Many normal numbers, by Box and Muller's method on whole vectors. The sequence does not depend on their width.</summary>
@@ -27,7 +32,8 @@ internal sealed class SeededRandom(long seed)
         const int Half = 64;
         Span<double> batch = stackalloc double[2 * Half];
         Span<Vector<double>> radii = MemoryMarshal.Cast<double, Vector<double>>(batch[..Half]);
-        Span<Lanes> first = MemoryMarshal.Cast<double, Lanes>(batch[..Half]), second = MemoryMarshal.Cast<double, Lanes>(batch[Half..]);
+        Span<Lanes> first = MemoryMarshal.Cast<double, Lanes>(batch[..Half]),
+            second = MemoryMarshal.Cast<double, Lanes>(batch[Half..]);
         for (int at = 0; at < values.Length; at += batch.Length)
         {
             ulong state = _state;

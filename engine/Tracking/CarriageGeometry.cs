@@ -6,7 +6,8 @@ namespace LvmTools.Tracking;
 public sealed record CarriageGeometry
 {
     internal const string NoWheel = "Encoder counts need -WheelDiameter, in millimetres.";
-    internal const string NoMarker = "Echo times need -Marker: where the echo comes from, in millimetres along the rail from the start.";
+    internal const string NoMarker =
+        "Echo times need -Marker: where the echo comes from, in millimetres along the rail from the start.";
 
     public double? WheelDiameter { get; init; }
     public double GearRatio { get; init; } = 100;
@@ -20,10 +21,12 @@ public sealed record CarriageGeometry
     /// <summary>Of the air, in °C.</summary>
     public double Temperature { get; init; } = 20;
 
-    internal double MillimetresPerCount => Math.PI * (WheelDiameter ?? throw new LvmException(NoWheel)) / (GearRatio * CountsPerTurn);
+    internal double MillimetresPerCount =>
+        Math.PI * (WheelDiameter ?? throw new LvmException(NoWheel)) / (GearRatio * CountsPerTurn);
 
     /// <summary>The position that an echo's round trip in microseconds gives.</summary>
-    internal double PositionOf(double echo) => Marker is { } marker
-        ? marker - (marker > 0 ? 1 : -1) * echo * Sound.Speed(Temperature) / 2
-        : throw new LvmException(NoMarker);
+    internal double PositionOf(double echo) =>
+        Marker is { } marker
+            ? marker - (marker > 0 ? 1 : -1) * echo * Sound.Speed(Temperature) / 2
+            : throw new LvmException(NoMarker);
 }

@@ -5,7 +5,8 @@ using LvmTools.Sensors;
 namespace LvmTools.Tracking;
 
 /// <summary>Keeps one track per point name: starts it, feeds it, and starts it again when the target has jumped.</summary>
-internal sealed class FactorGraphLocalizer(Network network, LocalizationOptions options, IListener? listener) : Localizer(network, options.Body, listener)
+internal sealed class FactorGraphLocalizer(Network network, LocalizationOptions options, IListener? listener)
+    : Localizer(network, options.Body, listener)
 {
     /// <summary>The step in seconds between observations that carry no time.</summary>
     private const double UntimedStep = 0.1;
@@ -19,13 +20,18 @@ internal sealed class FactorGraphLocalizer(Network network, LocalizationOptions 
     /// <summary>The risk of taking a sound epoch for one with a gross error.</summary>
     private const double Risk = 0.001;
 
-    private readonly ISolver _solver = options.Body is null ? new PointSolver(options.Near) : new BodySolver(options.Near);
+    private readonly ISolver _solver = options.Body is null
+        ? new PointSolver(options.Near)
+        : new BodySolver(options.Near);
     private readonly Dictionary<string, Subject> _subjects = [];
 
     private protected override Fix Locate(Observation observation, Equation[] equations, string note)
     {
-        Subject subject = _subjects.TryGetValue(observation.Point, out Subject? known) ? known : _subjects[observation.Point] = new();
-        double now = observation.Time ?? subject.Time + UntimedStep, elapsed = now - subject.Time;
+        Subject subject = _subjects.TryGetValue(observation.Point, out Subject? known)
+            ? known
+            : _subjects[observation.Point] = new();
+        double now = observation.Time ?? subject.Time + UntimedStep,
+            elapsed = now - subject.Time;
         if (equations.Length == 0)
         {
             return new(observation, equations, _solver.Solve(equations), _solver, note);
@@ -41,9 +47,13 @@ internal sealed class FactorGraphLocalizer(Network network, LocalizationOptions 
             subject.Refusals = 2 * refused >= equations.Length ? subject.Refusals + 1 : 0;
 
             // Readings that confirm each other and not the track mean that the target was moved.
-            bool hasJumped = 2 * refused > equations.Length && alone.Value is { IsConsistent: true, DegreesOfFreedom: > 0 } own
+            bool hasJumped =
+                2 * refused > equations.Length
+                && alone.Value is { IsConsistent: true, DegreesOfFreedom: > 0 } own
                 && own.Fix.UsedEquations.Length > equations.Length - refused;
-            bool isLost = subject.Refusals >= Patience && (refused == equations.Length || alone.Value.Outcome != Outcome.Rejected);
+            bool isLost =
+                subject.Refusals >= Patience
+                && (refused == equations.Length || alone.Value.Outcome != Outcome.Rejected);
             if (!hasJumped && !isLost && double.IsFinite(solution.Covariance.Trace + solution.Statistic))
             {
                 return new(observation, equations, solution, null, note, leftOut);
@@ -56,21 +66,31 @@ internal sealed class FactorGraphLocalizer(Network network, LocalizationOptions 
     private Fix Start(Subject subject, Observation observation, Equation[] equations, string note, Verdict alone)
     {
         (subject.Track, subject.Refusals) = (null, 0);
-        subject.Recent.RemoveAll(old => subject.Time - old.Time is < 0 or > PoolingTime
-            || Array.Exists(equations, e => e.Station == old.Equation.Station && e.Reading.Target == old.Equation.Reading.Target));
+        subject.Recent.RemoveAll(old =>
+            subject.Time - old.Time is < 0 or > PoolingTime
+            || Array.Exists(equations, e =>
+                e.Station == old.Equation.Station && e.Reading.Target == old.Equation.Reading.Target
+            )
+        );
         subject.Recent.AddRange(equations.Select(e => (subject.Time, e)));
         bool isPooled = alone.Fix.Status != FixStatus.Solved && subject.Recent.Count > equations.Length;
-        Verdict start = isPooled ? Judge(observation, [.. subject.Recent.Select(recent => recent.Equation)], note) : alone;
+        Verdict start = isPooled
+            ? Judge(observation, [.. subject.Recent.Select(recent => recent.Equation)], note)
+            : alone;
         if (start.Fix.Status != FixStatus.Solved || start.Outcome == Outcome.Rejected)
         {
             return new(observation, equations, _solver.Solve(equations), _solver, note);
         }
 
         // Pooled readings are doubted, as the target may have moved between them.
-        BodyShape? shape = options.Body is { } body ? new([.. body.Targets.Select(target => target.Position - (body.Tip ?? default))]) : null;
+        BodyShape? shape = options.Body is { } body
+            ? new([.. body.Targets.Select(target => target.Position - (body.Tip ?? default))])
+            : null;
         subject.Track = new(start.Fix.Solution, shape, doubt: isPooled ? 9 : 1);
         subject.Recent.Clear();
-        (Solution solution, bool[]? leftOut) = isPooled ? subject.Track.Update(equations, () => null) : (start.Fix.Solution, start.Fix.LeftOut);
+        (Solution solution, bool[]? leftOut) = isPooled
+            ? subject.Track.Update(equations, () => null)
+            : (start.Fix.Solution, start.Fix.LeftOut);
         return new(observation, equations, solution, null, note, leftOut);
     }
 

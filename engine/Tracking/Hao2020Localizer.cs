@@ -17,21 +17,29 @@ internal sealed class Hao2020Localizer(Network network, IListener? listener) : L
 
     private protected override Fix Locate(Observation observation, Equation[] equations, string note)
     {
-        if (!_tracks.TryGetValue(observation.Point, out (Vec3 Mean, Vec3 Variance) last) || Array.Exists(equations, e => !e.TryPlane(out _, out _)))
+        if (
+            !_tracks.TryGetValue(observation.Point, out (Vec3 Mean, Vec3 Variance) last)
+            || Array.Exists(equations, e => !e.TryPlane(out _, out _))
+        )
         {
             Solution first = _planes.Solve(equations);
             if (first.HasPosition)
             {
-                _tracks[observation.Point] = (first.Pose.Origin, new(first.Covariance.XX, first.Covariance.YY, first.Covariance.ZZ));
+                _tracks[observation.Point] = (
+                    first.Pose.Origin,
+                    new(first.Covariance.XX, first.Covariance.YY, first.Covariance.ZZ)
+                );
             }
 
             return new(observation, equations, first, _planes, note);
         }
 
-        Span<double> mean = stackalloc double[3], variance = stackalloc double[3];
+        Span<double> mean = stackalloc double[3],
+            variance = stackalloc double[3];
         for (int axis = 0; axis < 3; axis++)
         {
-            double information = 1 / last.Variance[axis], pull = 0;
+            double information = 1 / last.Variance[axis],
+                pull = 0;
             foreach (Equation equation in equations)
             {
                 // The plane's estimate lies gap/n away with the sigma s/n, where s is the plane's own sigma in millimetres.
@@ -45,7 +53,11 @@ internal sealed class Hao2020Localizer(Network network, IListener? listener) : L
         }
 
         (Vec3 position, Vec3 spread) = _tracks[observation.Point] = (Vec3.From(mean), Vec3.From(variance));
-        var solution = new Solution(Pose.At(position), PointSolver.Accumulate(equations, position, out _, out _), equations.Length)
+        var solution = new Solution(
+            Pose.At(position),
+            PointSolver.Accumulate(equations, position, out _, out _),
+            equations.Length
+        )
         {
             Covariance = Sym3.Diagonal(spread),
             Reason = Caveat,

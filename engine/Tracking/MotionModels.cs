@@ -19,24 +19,45 @@ internal static class MotionModels
     public static Belief[] Start(Matrix covariance)
     {
         int d = covariance.RowCount;
-        return [.. Densities.Select(density => new Belief(
-            density == 0 ? 0.5 : 0.5 / (Densities.Length - 1),
-            Column.Build.Dense(2 * d),
-            Matrix.Build.Dense(2 * d, 2 * d, (i, j) => i < d && j < d ? covariance[i, j] : i == j ? Math.Min(density, 1e7) : 0)))];
+        return
+        [
+            .. Densities.Select(density => new Belief(
+                density == 0 ? 0.5 : 0.5 / (Densities.Length - 1),
+                Column.Build.Dense(2 * d),
+                Matrix.Build.Dense(2 * d, 2 * d, (i, j) => i < d && j < d ? covariance[i, j]
+                    : i == j ? Math.Min(density, 1e7)
+                    : 0)
+            )),
+        ];
     }
 
     public static Belief[] Predict(Belief[] models, double seconds)
     {
         double change = Math.Clamp(seconds / Dwell, 1e-4, 0.05);
-        return [.. Densities.Select((density, to) =>
-            Advance(Belief.Merge([.. models.Select((model, from) => model with { Weight = model.Weight * Transition(from, to, change) })]), density, seconds))];
+        return
+        [
+            .. Densities.Select(
+                (density, to) =>
+                    Advance(
+                        Belief.Merge([
+                            .. models.Select(
+                                (model, from) => model with { Weight = model.Weight * Transition(from, to, change) }
+                            ),
+                        ]),
+                        density,
+                        seconds
+                    )
+            ),
+        ];
     }
 
     /// <summary>Half of all changes go to a neighbouring rung, the rest anywhere: starts and stops can be abrupt.</summary>
     private static double Transition(int from, int to, double change)
     {
         int neighbours = from == 0 || from == Densities.Length - 1 ? 1 : 2;
-        return from == to ? 1 - change : change / 2 * (1.0 / (Densities.Length - 1) + (Math.Abs(from - to) == 1 ? 1.0 / neighbours : 0));
+        return from == to
+            ? 1 - change
+            : change / 2 * (1.0 / (Densities.Length - 1) + (Math.Abs(from - to) == 1 ? 1.0 / neighbours : 0));
     }
 
     private static Belief Advance(Belief belief, double density, double dt)
@@ -44,8 +65,13 @@ internal static class MotionModels
         int d = belief.Mean.Count / 2;
         bool moves = density > 0;
         double q = Math.Min(density, 3 * LargestStepVariance / (dt * dt * dt));
-        Matrix step = Matrix.Build.Dense(2 * d, 2 * d, (i, j) => i == j && (i < d || moves) ? 1 : j == i + d && moves ? dt : 0);
-        Matrix noise = Matrix.Build.Dense(2 * d, 2 * d, (i, j) => i % d != j % d ? 0 : i != j ? q * dt * dt / 2 : i < d ? q * dt * dt * dt / 3 : q * dt);
+        Matrix step = Matrix.Build.Dense(2 * d, 2 * d, (i, j) => i == j && (i < d || moves) ? 1
+            : j == i + d && moves ? dt
+            : 0);
+        Matrix noise = Matrix.Build.Dense(2 * d, 2 * d, (i, j) => i % d != j % d ? 0
+            : i != j ? q * dt * dt / 2
+            : i < d ? q * dt * dt * dt / 3
+            : q * dt);
         return new(belief.Weight, step * belief.Mean, (step * belief.Covariance).TransposeAndMultiply(step) + noise);
     }
 }

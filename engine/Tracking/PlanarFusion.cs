@@ -50,7 +50,9 @@ public sealed record PlanarOptions
 /// </summary>
 public sealed class PlanarFusion
 {
-    private const double Gate = 4, ScaleSigma = 0.1, OffsetSigma = 300;
+    private const double Gate = 4,
+        ScaleSigma = 0.1,
+        OffsetSigma = 300;
 
     /// <summary>After this many refused readings in a row, it is the track that is doubted.</summary>
     private const int Patience = 12;
@@ -64,23 +66,61 @@ public sealed class PlanarFusion
     private PlanarFusion(Network network, Vec3 start, PlanarOptions options)
     {
         _options = options;
-        _systems = [.. network.Stations.Where(station => station.Model.Measures(Quantity.Distance)).Select(station => station.Sensor.System).Distinct()];
-        _state = Column.Build.DenseOfArray([start.X, start.Y, start.Z * Angle.Degree, .. new double[2 * _systems.Length]]);
-        double[] sigmas = [options.StartSigma, options.StartSigma, options.StartHeadingSigma * Angle.Degree, .. _systems.SelectMany(_ => new[] { ScaleSigma, OffsetSigma })];
+        _systems =
+        [
+            .. network
+                .Stations.Where(station => station.Model.Measures(Quantity.Distance))
+                .Select(station => station.Sensor.System)
+                .Distinct(),
+        ];
+        _state = Column.Build.DenseOfArray([
+            start.X,
+            start.Y,
+            start.Z * Angle.Degree,
+            .. new double[2 * _systems.Length],
+        ]);
+        double[] sigmas =
+        [
+            options.StartSigma,
+            options.StartSigma,
+            options.StartHeadingSigma * Angle.Degree,
+            .. _systems.SelectMany(_ => new[] { ScaleSigma, OffsetSigma }),
+        ];
         _covariance = Matrix.Build.DenseOfDiagonalArray([.. sigmas.Select(sigma => sigma * sigma)]);
     }
 
     /// <summary>One pose per step, from all readings up to its time.</summary>
     /// <param name="start">x, y and the heading.</param>
     public static IEnumerable<PlanarPose> Fuse(
-        Network network, IEnumerable<Observation> observations, IEnumerable<OdometryStep> odometry, Vec3 start, PlanarOptions? options = null, IListener? listener = null)
+        Network network,
+        IEnumerable<Observation> observations,
+        IEnumerable<OdometryStep> odometry,
+        Vec3 start,
+        PlanarOptions? options = null,
+        IListener? listener = null
+    )
     {
         listener ??= StrictListener.Instance;
-        var (filter, binder) = (new PlanarFusion(network, start, options ?? new()), new EquationBinder(network, null, listener));
-        var waiting = new Queue<Observation>(observations.OrderBy(each => each.Time ?? throw new LvmException($"Point {Words.Quote(each.Point)} has no time, so it cannot be matched to the odometry.")));
-        if (waiting.Select(each => each.Point).Distinct().ToArray() is { Length: > 1 } points && points.Length < waiting.Count)
+        var (filter, binder) = (
+            new PlanarFusion(network, start, options ?? new()),
+            new EquationBinder(network, null, listener)
+        );
+        var waiting = new Queue<Observation>(
+            observations.OrderBy(each =>
+                each.Time
+                ?? throw new LvmException(
+                    $"Point {Words.Quote(each.Point)} has no time, so it cannot be matched to the odometry."
+                )
+            )
+        );
+        if (
+            waiting.Select(each => each.Point).Distinct().ToArray() is { Length: > 1 } points
+            && points.Length < waiting.Count
+        )
         {
-            throw new LvmException($"The observations are of several points, {Words.List(points)}. Pick the carriage's with Where-Object.");
+            throw new LvmException(
+                $"The observations are of several points, {Words.List(points)}. Pick the carriage's with Where-Object."
+            );
         }
 
         (double before, long used, long refused) = (double.NaN, 0, 0);
@@ -89,14 +129,17 @@ public sealed class PlanarFusion
             listener.Cancellation.ThrowIfCancellationRequested();
             if (step.Time < before)
             {
-                throw new LvmException(Invariant($"The odometry goes back in time, from {before} s to {step.Time} s. Sort it by time."));
+                throw new LvmException(
+                    Invariant($"The odometry goes back in time, from {before} s to {step.Time} s. Sort it by time.")
+                );
             }
 
             (double done, List<string> excluded) = (0, []);
             while (waiting.TryPeek(out Observation? next) && next.Time <= step.Time)
             {
                 // A reading taken within a step is applied that far along it.
-                double share = step.Time > before ? Math.Clamp((next.Time.Value - before) / (step.Time - before), done, 1) : 1;
+                double share =
+                    step.Time > before ? Math.Clamp((next.Time.Value - before) / (step.Time - before), done, 1) : 1;
                 filter.Predict((share - done) * step.Travel, (share - done) * step.Turn * Angle.Degree);
                 Equation[] equations = binder.Bind(waiting.Dequeue(), out _);
                 string[] gated = [.. equations.Where(e => !filter.Correct(e)).Select(e => e.Station.Name)];
@@ -106,23 +149,31 @@ public sealed class PlanarFusion
 
             filter.Predict((1 - done) * step.Travel, (1 - done) * step.Turn * Angle.Degree);
             before = step.Time;
-            yield return filter.PoseAt(step.Time) with { Excluded = excluded.Distinct().ToFlatList() };
+            yield return filter.PoseAt(step.Time) with
+            {
+                Excluded = excluded.Distinct().ToFlatList(),
+            };
         }
 
         if (used == 0 || refused > used / 5)
         {
-            listener.OnWarning(Invariant($"{used} readings were used and {refused} refused, so the track rests mostly on odometry. Check -Start, the sigmas, and that both logs use one clock."));
+            listener.OnWarning(
+                Invariant(
+                    $"{used} readings were used and {refused} refused, so the track rests mostly on odometry. Check -Start, the sigmas, and that both logs use one clock."
+                )
+            );
         }
     }
 
-    private PlanarPose PoseAt(double time) => new(time, _state[0], _state[1], Angle.Wrap(_state[2]) / Angle.Degree)
-    {
-        SigmaX = Math.Sqrt(_covariance[0, 0]),
-        SigmaY = Math.Sqrt(_covariance[1, 1]),
-        SigmaHeading = Math.Sqrt(_covariance[2, 2]) / Angle.Degree,
-        RangeScale = _systems.Length > 0 ? 1 + _state[3] : 1,
-        RangeOffset = _systems.Length > 0 ? _state[4] : 0,
-    };
+    private PlanarPose PoseAt(double time) =>
+        new(time, _state[0], _state[1], Angle.Wrap(_state[2]) / Angle.Degree)
+        {
+            SigmaX = Math.Sqrt(_covariance[0, 0]),
+            SigmaY = Math.Sqrt(_covariance[1, 1]),
+            SigmaHeading = Math.Sqrt(_covariance[2, 2]) / Angle.Degree,
+            RangeScale = _systems.Length > 0 ? 1 + _state[3] : 1,
+            RangeOffset = _systems.Length > 0 ? _state[4] : 0,
+        };
 
     /// <summary>Along the chord of the step's arc. Wheels slip sideways too, by half as much.</summary>
     private void Predict(double travel, double turn)
@@ -131,9 +182,19 @@ public sealed class PlanarFusion
         (_state[0], _state[1], _state[2]) = (_state[0] + travel * cos, _state[1] + travel * sin, _state[2] + turn);
         Matrix transition = Matrix.Build.DenseIdentity(_state.Count);
         (transition[0, 2], transition[1, 2]) = (-travel * sin, travel * cos);
-        double metres = Math.Abs(travel) / 1000, along = _options.TravelSigma * _options.TravelSigma * metres;
-        double heading = Angle.Degree * Angle.Degree * (_options.DriftSigma * _options.DriftSigma * metres + _options.TurnSigma * _options.TurnSigma * Math.Abs(turn) / Math.Tau);
-        Sym3 noise = along * Sym3.Outer(new(cos, sin, 0)) + along / 4 * Sym3.Outer(new(-sin, cos, 0)) + heading * Sym3.Outer(new(-travel * sin / 2, travel * cos / 2, 1));
+        double metres = Math.Abs(travel) / 1000,
+            along = _options.TravelSigma * _options.TravelSigma * metres;
+        double heading =
+            Angle.Degree
+            * Angle.Degree
+            * (
+                _options.DriftSigma * _options.DriftSigma * metres
+                + _options.TurnSigma * _options.TurnSigma * Math.Abs(turn) / Math.Tau
+            );
+        Sym3 noise =
+            along * Sym3.Outer(new(cos, sin, 0))
+            + along / 4 * Sym3.Outer(new(-sin, cos, 0))
+            + heading * Sym3.Outer(new(-travel * sin / 2, travel * cos / 2, 1));
         _covariance = (transition * _covariance).TransposeAndMultiply(transition);
         _covariance.SetSubMatrix(0, 0, _covariance.SubMatrix(0, 3, 0, 3) + noise.ToMatrix());
     }
@@ -145,7 +206,11 @@ public sealed class PlanarFusion
         if (equation.Quantity.IsLength())
         {
             int at = 3 + 2 * Array.IndexOf(_systems, equation.Station.Sensor.System);
-            (gradient[at], gradient[at + 1], slope) = (equation.Value / equation.Sigma - misfit, 1 / equation.Sigma, (1 + _state[at]) * slope);
+            (gradient[at], gradient[at + 1], slope) = (
+                equation.Value / equation.Sigma - misfit,
+                1 / equation.Sigma,
+                (1 + _state[at]) * slope
+            );
             misfit -= gradient * _state;
         }
 
@@ -162,7 +227,11 @@ public sealed class PlanarFusion
         }
 
         Column gain = _covariance * gradient / spread;
-        (_state, _covariance, _refusals) = (_state + misfit * gain, _covariance - spread * gain.OuterProduct(gain), Math.Max(0, _refusals - 1));
+        (_state, _covariance, _refusals) = (
+            _state + misfit * gain,
+            _covariance - spread * gain.OuterProduct(gain),
+            Math.Max(0, _refusals - 1)
+        );
         return true;
     }
 }

@@ -14,7 +14,11 @@ internal sealed class RailFilter(double wheelSigma = 0, double soundSigma = 0)
 
     private readonly List<double> _refused = [];
     private Column _state = Column.Build.Dense(3);
-    private Matrix _covariance = Matrix.Build.DenseOfDiagonalArray([0, wheelSigma * wheelSigma, soundSigma * soundSigma]);
+    private Matrix _covariance = Matrix.Build.DenseOfDiagonalArray([
+        0,
+        wheelSigma * wheelSigma,
+        soundSigma * soundSigma,
+    ]);
 
     public double Position => _state[0];
     public double Variance => _covariance[0, 0];
@@ -44,7 +48,10 @@ internal sealed class RailFilter(double wheelSigma = 0, double soundSigma = 0)
         if (innovation * innovation > Gate * Gate * Spread())
         {
             _refused.Add(innovation);
-            if (_refused.Count < Quorum || _refused.TakeLast(Quorum).Any(other => Math.Abs(other - innovation) > 4 * sigma))
+            if (
+                _refused.Count < Quorum
+                || _refused.TakeLast(Quorum).Any(other => Math.Abs(other - innovation) > 4 * sigma)
+            )
             {
                 return false;
             }

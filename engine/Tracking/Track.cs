@@ -41,8 +41,12 @@ internal sealed class Track
             branches = [.. Branch.Under(0, 0, Linearize(equations, at), _models)];
             if (Branch.MixtureCost(branches) > Quantiles.ChiSquare(equations.Length, 0.05))
             {
-                branches.AddRange(Exclusions(suspects, predicted, ownVerdict())
-                    .SelectMany(set => Branch.Under(set, suspects.Price(set), Linearize(suspects.Kept(set), at), _models)));
+                branches.AddRange(
+                    Exclusions(suspects, predicted, ownVerdict())
+                        .SelectMany(set =>
+                            Branch.Under(set, suspects.Price(set), Linearize(suspects.Kept(set), at), _models)
+                        )
+                );
             }
 
             Branch.Normalize(branches);
@@ -53,15 +57,31 @@ internal sealed class Track
             }
         }
 
-        var likeliest = branches.GroupBy(branch => branch.Excluded).MaxBy(set => set.Sum(branch => branch.Belief.Weight))!;
+        var likeliest = branches
+            .GroupBy(branch => branch.Excluded)
+            .MaxBy(set => set.Sum(branch => branch.Belief.Weight))!;
         _reference = PoseAt(merged.Mean);
         Column shift = merged.Mean.MapIndexed((i, value) => i < _size ? value : 0);
-        _models = [.. branches.GroupBy(branch => branch.Model).Select(model => Belief.Merge([.. model.Select(branch => branch.Belief)]))
-            .Select(belief => belief with { Mean = belief.Mean - shift })];
+        _models =
+        [
+            .. branches
+                .GroupBy(branch => branch.Model)
+                .Select(model => Belief.Merge([.. model.Select(branch => branch.Belief)]))
+                .Select(belief => belief with { Mean = belief.Mean - shift }),
+        ];
 
-        Matrix covariance = merged.Covariance.SubMatrix(0, _size, 0, _size).MapIndexed((i, j, value) => value / (Scale(i) * Scale(j)));
-        double statistic = likeliest.Sum(branch => branch.Belief.Weight * branch.Statistic) / likeliest.Sum(branch => branch.Belief.Weight);
-        Pose pose = _shape?.Line is { } line ? _reference with { Rotation = Rotations.Between(line, _reference.Rotation * line) } : _reference;
+        Matrix covariance = merged
+            .Covariance.SubMatrix(0, _size, 0, _size)
+            .MapIndexed((i, j, value) => value / (Scale(i) * Scale(j)));
+        double statistic =
+            likeliest.Sum(branch => branch.Belief.Weight * branch.Statistic)
+            / likeliest.Sum(branch => branch.Belief.Weight);
+        Pose pose = _shape?.Line is { } line
+            ? _reference with
+            {
+                Rotation = Rotations.Between(line, _reference.Rotation * line),
+            }
+            : _reference;
         var solution = new Solution(pose, statistic, suspects.Kept(likeliest.Key).Length)
         {
             Covariance = Sym3.From(covariance),
@@ -70,18 +90,30 @@ internal sealed class Track
         };
         return likeliest.Key.IsZero
             ? (solution, null)
-            : (solution with { Reason = $"Excluded {suspects.Describe(likeliest.Key, solution)}." }, suspects.Mask(likeliest.Key));
+            : (
+                solution with
+                {
+                    Reason = $"Excluded {suspects.Describe(likeliest.Key, solution)}.",
+                },
+                suspects.Mask(likeliest.Key)
+            );
     }
 
     private static IEnumerable<BigInteger> Exclusions(SuspectSet suspects, Solution predicted, bool[]? own)
     {
-        int[] worstFirst = [.. Enumerable.Range(0, suspects.Count).OrderByDescending(part => suspects.Strain(part, predicted))];
-        BigInteger Set(IEnumerable<int> parts) => parts.Aggregate(BigInteger.Zero, (set, part) => set | SuspectSet.Bit(part));
+        int[] worstFirst =
+        [
+            .. Enumerable.Range(0, suspects.Count).OrderByDescending(part => suspects.Strain(part, predicted)),
+        ];
+        BigInteger Set(IEnumerable<int> parts) =>
+            parts.Aggregate(BigInteger.Zero, (set, part) => set | SuspectSet.Bit(part));
         BigInteger[] sets =
         [
             .. worstFirst.Take(3).Select(SuspectSet.Bit),
             Set(worstFirst.Where(part => suspects.Strain(part, predicted) > 1)),
-            own is null ? 0 : Set(worstFirst.Where(part => own[Array.IndexOf(suspects.Mask(SuspectSet.Bit(part)), true)])),
+            own is null
+                ? 0
+                : Set(worstFirst.Where(part => own[Array.IndexOf(suspects.Mask(SuspectSet.Bit(part)), true)])),
             suspects.All,
         ];
         return sets.Distinct().Where(set => !set.IsZero);
@@ -89,7 +121,8 @@ internal sealed class Track
 
     private double Scale(int coordinate) => coordinate < 3 ? 1 : _shape!.Radius;
 
-    private Pose PoseAt(Column coordinates) => _reference.Moved([.. Enumerable.Range(0, _size).Select(i => coordinates[i] / Scale(i))]);
+    private Pose PoseAt(Column coordinates) =>
+        _reference.Moved([.. Enumerable.Range(0, _size).Select(i => coordinates[i] / Scale(i))]);
 
     /// <summary>Whether the linearization at one point predicts every reading at another to a twentieth of its sigma.</summary>
     private bool IsLinear(Equation[] equations, Column from, Column to)
@@ -97,7 +130,8 @@ internal sealed class Track
         (Pose start, Pose end) = (PoseAt(from), PoseAt(to));
         return Array.TrueForAll(equations, e =>
         {
-            Vec3 a = start.ToGlobal(e.Offset), b = end.ToGlobal(e.Offset);
+            Vec3 a = start.ToGlobal(e.Offset),
+                b = end.ToGlobal(e.Offset);
             return Math.Abs(e.Residual(a, out Vec3 gradient) - gradient.Dot(b - a) - e.Residual(b, out _)) < 0.05
                 && (_shape is null || (to - from).SubVector(3, 3).L2Norm() < 0.003 * _shape.Radius);
         });
@@ -121,17 +155,36 @@ internal sealed class Track
             design.SetRow(equations.Length, [0, 0, 0, .. Enumerable.Range(0, 3).Select(i => axis[i] / _shape!.Radius)]);
         }
 
-        return new(at, design.TransposeThisAndMultiply(design), design.TransposeThisAndMultiply(misfit), misfit * misfit);
+        return new(
+            at,
+            design.TransposeThisAndMultiply(design),
+            design.TransposeThisAndMultiply(misfit),
+            misfit * misfit
+        );
     }
 
     /// <summary>The posterior under one motion model and one set of excluded parts.</summary>
     private sealed record Branch(int Model, BigInteger Excluded, Belief Belief, double Statistic, double Cost)
     {
-        public static IEnumerable<Branch> Under(BigInteger excluded, double price, Evidence evidence, Belief[] models) => models.Select((model, index) =>
-        {
-            (Belief posterior, double statistic, double cost) = model.Update(evidence);
-            return new Branch(index, excluded, posterior, statistic, cost + price - 2 * Math.Log(Math.Max(model.Weight, 1e-300)));
-        });
+        public static IEnumerable<Branch> Under(
+            BigInteger excluded,
+            double price,
+            Evidence evidence,
+            Belief[] models
+        ) =>
+            models.Select(
+                (model, index) =>
+                {
+                    (Belief posterior, double statistic, double cost) = model.Update(evidence);
+                    return new Branch(
+                        index,
+                        excluded,
+                        posterior,
+                        statistic,
+                        cost + price - 2 * Math.Log(Math.Max(model.Weight, 1e-300))
+                    );
+                }
+            );
 
         public static double MixtureCost(List<Branch> branches)
         {
@@ -144,7 +197,10 @@ internal sealed class Track
             double total = MixtureCost(branches);
             for (int i = 0; i < branches.Count; i++)
             {
-                branches[i] = branches[i] with { Belief = branches[i].Belief with { Weight = Math.Exp((total - branches[i].Cost) / 2) } };
+                branches[i] = branches[i] with
+                {
+                    Belief = branches[i].Belief with { Weight = Math.Exp((total - branches[i].Cost) / 2) },
+                };
             }
         }
     }

@@ -7,11 +7,18 @@ namespace LvmTools.Tracking;
 public static class TrackFilter
 {
     /// <summary>A self-tuning filter for any kinds of sensor: it averages while the target rests and follows when it moves.</summary>
-    public static Localizer FactorGraph(Network network, LocalizationOptions? options = null, IListener? listener = null) =>
+    public static Localizer FactorGraph(
+        Network network,
+        LocalizationOptions? options = null,
+        IListener? listener = null
+    ) =>
         options is { IncludeNetworkUncertainty: true }
-            ? throw new LvmException("Errors of the sensors' poses do not average out along a track, so only -Method Gls can include them.")
+            ? throw new LvmException(
+                "Errors of the sensors' poses do not average out along a track, so only -Method Gls can include them."
+            )
             : new FactorGraphLocalizer(network, options ?? new(), listener);
 
     /// <summary>The per-axis sum-product filter of Hao et al. (2020), for a receiver at rest.</summary>
-    public static Localizer Hao2020(Network network, IListener? listener = null) => new Hao2020Localizer(network, listener);
+    public static Localizer Hao2020(Network network, IListener? listener = null) =>
+        new Hao2020Localizer(network, listener);
 }

@@ -8,9 +8,7 @@ public abstract class PointCmdlet : LvmCmdlet
 {
     private readonly List<object> _piped = [];
 
-    private protected PointCmdlet()
-    {
-    }
+    private protected PointCmdlet() { }
 
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
     [Alias("InputObject", "Path")]
@@ -54,14 +52,22 @@ public sealed class MeasureLvmFeatureCommand : PointCmdlet
         }
     }
 
-    private protected override void End() => WriteObject(FeatureFitter.Fit(Points, Shape, new()
-    {
-        Name = Name,
-        ProbeRadius = ProbeRadius,
-        Side = Side,
-        Outward = Outward is null ? null : ToVector(Outward, nameof(Outward)),
-        Axis = Axis is null ? null : ToVector(Axis, nameof(Axis)),
-    }, this));
+    private protected override void End() =>
+        WriteObject(
+            FeatureFitter.Fit(
+                Points,
+                Shape,
+                new()
+                {
+                    Name = Name,
+                    ProbeRadius = ProbeRadius,
+                    Side = Side,
+                    Outward = Outward is null ? null : ToVector(Outward, nameof(Outward)),
+                    Axis = Axis is null ? null : ToVector(Axis, nameof(Axis)),
+                },
+                this
+            )
+        );
 }
 
 [Cmdlet(VerbsData.Compare, "LvmPoint")]
@@ -78,7 +84,8 @@ public sealed class CompareLvmPointCommand : PointCmdlet
     [ValidatePositive]
     public double? Tolerance { get; set; }
 
-    private protected override void End() => WriteObject(BestFit.Compare(Points, ToPoints(Nominal), Fit, Tolerance, this));
+    private protected override void End() =>
+        WriteObject(BestFit.Compare(Points, ToPoints(Nominal), Fit, Tolerance, this));
 }
 
 [Cmdlet(VerbsDiagnostic.Measure, "LvmDistance")]
@@ -107,6 +114,12 @@ public sealed class MeasureLvmAngleCommand : LvmCmdlet
     [Parameter]
     public IPoint? Vertex { get; set; }
 
-    private protected override void Process() => WriteAll(To.Select(to => Vertex is not null ? Dimensions.Angle(From, Vertex, to, this)
-        : (From, to) is (Feature one, Feature other) ? Dimensions.Angle(one, other) : throw new LvmException("A point has no direction. For the angle between points, give -Vertex.")));
+    private protected override void Process() =>
+        WriteAll(
+            To.Select(to =>
+                Vertex is not null ? Dimensions.Angle(From, Vertex, to, this)
+                : (From, to) is (Feature one, Feature other) ? Dimensions.Angle(one, other)
+                : throw new LvmException("A point has no direction. For the angle between points, give -Vertex.")
+            )
+        );
 }

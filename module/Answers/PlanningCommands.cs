@@ -24,7 +24,10 @@ public sealed class MeasureLvmUncertaintyCommand : LvmCmdlet
     [ValidatePositive]
     public int? ThrottleLimit { get; set; }
 
-    private protected override void Process() => WriteObject(MonteCarlo.Run(ToNetwork(Network), ToVector(Position, nameof(Position)), Trials, Seed, ThrottleLimit, this));
+    private protected override void Process() =>
+        WriteObject(
+            MonteCarlo.Run(ToNetwork(Network), ToVector(Position, nameof(Position)), Trials, Seed, ThrottleLimit, this)
+        );
 }
 
 [Cmdlet(VerbsDiagnostic.Measure, "LvmCoverage")]
@@ -52,6 +55,8 @@ public sealed class MeasureLvmCoverageCommand : LvmCmdlet
     {
         (Vec3 from, Vec3 to) = (ToVector(From, nameof(From)), ToVector(To, nameof(To)));
         double longest = From.Zip(To, (a, b) => Math.Abs(a - b)).Max();
-        WriteAll(Coverage.Over(ToNetwork(Network), from, to, Step ?? Math.Max(longest / 20, 1e-3), ThrottleLimit, this));
+        WriteAll(
+            Coverage.Over(ToNetwork(Network), from, to, Step ?? Math.Max(longest / 20, 1e-3), ThrottleLimit, this)
+        );
     }
 }

@@ -23,7 +23,18 @@ public sealed class ExportLvmReportCommand : ExportCmdlet
 
     private protected override void Process() => _results.AddRange(Result.SelectMany(Flatten));
 
-    private protected override void Export(string path) => Report.Write(path, _results, new() { Title = Title, Sources = [.. Source.Select(FullPath)], Replace = Force }, Cancellation);
+    private protected override void Export(string path) =>
+        Report.Write(
+            path,
+            _results,
+            new()
+            {
+                Title = Title,
+                Sources = [.. Source.Select(FullPath)],
+                Replace = Force,
+            },
+            Cancellation
+        );
 }
 
 [Cmdlet(VerbsCommon.Show, "LvmChart", SupportsShouldProcess = true)]

@@ -19,5 +19,6 @@ public sealed class CompareLvmNetworkCommand : LvmCmdlet
     [Parameter]
     public SwitchParameter SameFrame { get; set; }
 
-    private protected override void Process() => WriteAll(NetworkComparison.Compare(ToNetwork(Reference), ToNetwork(Difference), Alpha, SameFrame, this));
+    private protected override void Process() =>
+        WriteAll(NetworkComparison.Compare(ToNetwork(Reference), ToNetwork(Difference), Alpha, SameFrame, this));
 }

@@ -73,15 +73,28 @@ public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
         }
 
         Refuse("to observations; it is for known distances alone", nameof(Planar));
-        Network network = ToNetwork(Network ?? throw new LvmException("Give -Network: it names the sensors, their kinds and their sigmas. Their poses may be blank."));
+        Network network = ToNetwork(
+            Network
+                ?? throw new LvmException(
+                    "Give -Network: it names the sensors, their kinds and their sigmas. Their poses may be blank."
+                )
+        );
         WriteObject(Calibrator.Calibrate(network, _observations, options, this));
     }
 
     /// <summary>Files, or rows with the file's columns as hashtables or objects.</summary>
-    private KnownDistance[] ToKnownDistances() => [.. (KnownDistance ?? []).SelectMany(value => Unwrap(value) switch
-    {
-        KnownDistance ready => [ready],
-        _ when IsRow(value) => KnownDistanceFile.Read(TableInput.FromRows("-KnownDistance", [ToRow(value)]), ReadOptions),
-        _ => Resolve(value, "known distance", path => KnownDistanceFile.Read(path, ReadOptions)),
-    })];
+    private KnownDistance[] ToKnownDistances() =>
+        [
+            .. (KnownDistance ?? []).SelectMany(value =>
+                Unwrap(value) switch
+                {
+                    KnownDistance ready => [ready],
+                    _ when IsRow(value) => KnownDistanceFile.Read(
+                        TableInput.FromRows("-KnownDistance", [ToRow(value)]),
+                        ReadOptions
+                    ),
+                    _ => Resolve(value, "known distance", path => KnownDistanceFile.Read(path, ReadOptions)),
+                }
+            ),
+        ];
 }

@@ -41,8 +41,26 @@ public sealed class InvokeLvmRailFusionCommand : ImportCmdlet
 
     private protected override void Import(TableInput table)
     {
-        var geometry = new CarriageGeometry { WheelDiameter = WheelDiameter, GearRatio = GearRatio, CountsPerTurn = CountsPerTurn, Marker = Marker, Temperature = Temperature };
-        WriteAll(RailFusion.Fuse(CarriageFile.ReadRail(table, geometry, ReadOptions), new() { StepSigma = StepSigma, RangeSigma = RangeSigma, Smooth = Smooth }, this));
+        var geometry = new CarriageGeometry
+        {
+            WheelDiameter = WheelDiameter,
+            GearRatio = GearRatio,
+            CountsPerTurn = CountsPerTurn,
+            Marker = Marker,
+            Temperature = Temperature,
+        };
+        WriteAll(
+            RailFusion.Fuse(
+                CarriageFile.ReadRail(table, geometry, ReadOptions),
+                new()
+                {
+                    StepSigma = StepSigma,
+                    RangeSigma = RangeSigma,
+                    Smooth = Smooth,
+                },
+                this
+            )
+        );
     }
 }
 
@@ -98,10 +116,22 @@ public sealed class InvokeLvmPlanarFusionCommand : LvmCmdlet
 
     private protected override void End()
     {
-        var options = new PlanarOptions { Height = Height, StartSigma = StartSigma, StartHeadingSigma = StartHeadingSigma, TravelSigma = TravelSigma, DriftSigma = DriftSigma, TurnSigma = TurnSigma };
-        IEnumerable<OdometryStep> steps = Unwrap(Odometry) is object[] rows and [PSObject or System.Collections.IDictionary, ..]
+        var options = new PlanarOptions
+        {
+            Height = Height,
+            StartSigma = StartSigma,
+            StartHeadingSigma = StartHeadingSigma,
+            TravelSigma = TravelSigma,
+            DriftSigma = DriftSigma,
+            TurnSigma = TurnSigma,
+        };
+        IEnumerable<OdometryStep> steps = Unwrap(Odometry)
+            is object[] rows
+                and [PSObject or System.Collections.IDictionary, ..]
             ? CarriageFile.ReadOdometry(TableInput.FromRows("-Odometry", [.. rows.Select(ToRow)]), Track, ReadOptions)
             : Resolve(Odometry, "table of odometry", path => CarriageFile.ReadOdometry(path, Track, ReadOptions));
-        WriteAll(PlanarFusion.Fuse(ToNetwork(Network), _observations, steps, ToVector(Start, nameof(Start)), options, this));
+        WriteAll(
+            PlanarFusion.Fuse(ToNetwork(Network), _observations, steps, ToVector(Start, nameof(Start)), options, this)
+        );
     }
 }

@@ -66,8 +66,23 @@ public sealed class InvokeLvmCarriageScanCommand : DeviceCmdlet
 
     private protected override void Process()
     {
-        var geometry = new CarriageGeometry { WheelDiameter = WheelDiameter, GearRatio = GearRatio, CountsPerTurn = CountsPerTurn, Marker = Marker, Temperature = Temperature ?? Device.Options.Temperature ?? 20 };
-        var options = new ScanOptions(Stroke, Steps) { Tolerance = Tolerance, MaxCorrections = MaxCorrections, Echoes = Echoes, StepSigma = StepSigma, RangeSigma = RangeSigma, Geometry = geometry };
+        var geometry = new CarriageGeometry
+        {
+            WheelDiameter = WheelDiameter,
+            GearRatio = GearRatio,
+            CountsPerTurn = CountsPerTurn,
+            Marker = Marker,
+            Temperature = Temperature ?? Device.Options.Temperature ?? 20,
+        };
+        var options = new ScanOptions(Stroke, Steps)
+        {
+            Tolerance = Tolerance,
+            MaxCorrections = MaxCorrections,
+            Echoes = Echoes,
+            StepSigma = StepSigma,
+            RangeSigma = RangeSigma,
+            Geometry = geometry,
+        };
         if (ShouldProcess(Device.Name, Invariant($"Drive {Stroke} mm in {Steps} steps")))
         {
             InUse.Add(Device);
@@ -76,10 +91,15 @@ public sealed class InvokeLvmCarriageScanCommand : DeviceCmdlet
     }
 
     /// <summary>The block gets the stop as $_ and as its argument. Any error in it ends the run.</summary>
-    private object? RunScan(CarriageStop stop) => Scan?.InvokeWithContext(null, [new("_", stop), new("ErrorActionPreference", ActionPreference.Stop)], stop) switch
-    {
-        null or [] => null,
-        [var only] => only?.BaseObject is PSCustomObject ? only : only?.BaseObject,
-        var several => several.ToArray(),
-    };
+    private object? RunScan(CarriageStop stop) =>
+        Scan?.InvokeWithContext(
+            null,
+            [new("_", stop), new("ErrorActionPreference", ActionPreference.Stop)],
+            stop
+        ) switch
+        {
+            null or [] => null,
+            [var only] => only?.BaseObject is PSCustomObject ? only : only?.BaseObject,
+            var several => several.ToArray(),
+        };
 }

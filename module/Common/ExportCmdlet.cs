@@ -5,9 +5,7 @@ namespace LvmTools.Cmdlets;
 /// <summary>A cmdlet that writes one file once its input has ended.</summary>
 public abstract class ExportCmdlet : LvmCmdlet
 {
-    private protected ExportCmdlet()
-    {
-    }
+    private protected ExportCmdlet() { }
 
     /// <summary>A file to be written has no pattern to match, so its path is always literal.</summary>
     [Parameter(Mandatory = true, Position = 0)]
@@ -29,13 +27,23 @@ public abstract class ExportCmdlet : LvmCmdlet
         if (ShouldProcess(FullPath(Path), "Write file"))
         {
             Export(FullPath(Path));
-            if (System.IO.Path.GetExtension(Path).ToLowerInvariant() is var extension && (extension is ".xlsx" or ".xls" or ".pdf" or ".docx" or ".gz" or ".zip" || (extension == ".json" && !WritesJson)))
+            if (
+                System.IO.Path.GetExtension(Path).ToLowerInvariant() is var extension
+                && (
+                    extension is ".xlsx" or ".xls" or ".pdf" or ".docx" or ".gz" or ".zip"
+                    || (extension == ".json" && !WritesJson)
+                )
+            )
             {
-                Warn($"{Path} is not a real {extension} file, since {MyInvocation.MyCommand.Name} does not write that format. Its help names those that it does.");
+                Warn(
+                    $"{Path} is not a real {extension} file, since {MyInvocation.MyCommand.Name} does not write that format. Its help names those that it does."
+                );
             }
         }
     }
 
     private protected static T Single<T>(List<T> items, string noun) =>
-        items is [var only] ? only : throw new LvmException(Invariant($"A file holds one {noun}, but {items.Count} were given."));
+        items is [var only]
+            ? only
+            : throw new LvmException(Invariant($"A file holds one {noun}, but {items.Count} were given."));
 }

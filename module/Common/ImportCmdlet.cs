@@ -8,9 +8,7 @@ public abstract class ImportCmdlet : LvmCmdlet
 {
     private readonly List<IReadOnlyList<KeyValuePair<string, object?>>> _rows = [];
 
-    private protected ImportCmdlet()
-    {
-    }
+    private protected ImportCmdlet() { }
 
     [Parameter(Mandatory = true, Position = 0, ParameterSetName = nameof(Path))]
     [SupportsWildcards]
@@ -31,7 +29,13 @@ public abstract class ImportCmdlet : LvmCmdlet
     [Parameter]
     public DecimalSeparator? DecimalSeparator { get; set; }
 
-    private protected override ReadOptions ReadOptions => base.ReadOptions with { LengthUnit = LengthUnit, AngleUnit = AngleUnit, DecimalSeparator = DecimalSeparator };
+    private protected override ReadOptions ReadOptions =>
+        base.ReadOptions with
+        {
+            LengthUnit = LengthUnit,
+            AngleUnit = AngleUnit,
+            DecimalSeparator = DecimalSeparator,
+        };
 
     private protected abstract void Import(TableInput table);
 
@@ -45,7 +49,9 @@ public abstract class ImportCmdlet : LvmCmdlet
             return;
         }
 
-        IEnumerable<string> piped = InputObject is null ? [] : [InputObject.BaseObject is string text ? text : Resolve(InputObject, "file", path => path)];
+        IEnumerable<string> piped = InputObject is null
+            ? []
+            : [InputObject.BaseObject is string text ? text : Resolve(InputObject, "file", path => path)];
         foreach (string path in Path.Concat(piped).SelectMany(Expand).Concat(LiteralPath.Select(FullPath)))
         {
             Import(path);

@@ -18,9 +18,7 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
     private long _lastProgress = Stopwatch.GetTimestamp();
     private bool _showsProgress;
 
-    private protected LvmCmdlet()
-    {
-    }
+    private protected LvmCmdlet() { }
 
     CancellationToken IListener.Cancellation => _stop.Token;
 
@@ -44,7 +42,12 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
         if (Stopwatch.GetElapsedTime(_lastProgress).TotalSeconds > 0.25)
         {
             (_lastProgress, _showsProgress) = (Stopwatch.GetTimestamp(), true);
-            WriteProgress(new(0, MyInvocation.MyCommand.Name, status) { PercentComplete = double.IsNaN(fraction) ? -1 : (int)Math.Clamp(100 * fraction, 0, 100) });
+            WriteProgress(
+                new(0, MyInvocation.MyCommand.Name, status)
+                {
+                    PercentComplete = double.IsNaN(fraction) ? -1 : (int)Math.Clamp(100 * fraction, 0, 100),
+                }
+            );
         }
     }
 
@@ -63,22 +66,14 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
 
     protected sealed override void StopProcessing() => _stop.Cancel();
 
-    private protected virtual void Begin()
-    {
-    }
+    private protected virtual void Begin() { }
 
-    private protected virtual void Process()
-    {
-    }
+    private protected virtual void Process() { }
 
-    private protected virtual void End()
-    {
-    }
+    private protected virtual void End() { }
 
     /// <summary>Runs however the pipeline ends.</summary>
-    private protected virtual void Release()
-    {
-    }
+    private protected virtual void Release() { }
 
     /// <summary>Each distinct warning appears once.</summary>
     private protected void Warn(string message)
@@ -106,30 +101,49 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
         }
     }
 
-    private protected static Vec3 ToVector(double[] values, string parameter) => values.Length == 3 && Array.TrueForAll(values, value => Math.Abs(value) < Limits.Magnitude)
-        ? Vec3.From(values)
-        : throw new LvmException($"-{parameter} takes three numbers, such as 500,0,800.");
+    private protected static Vec3 ToVector(double[] values, string parameter) =>
+        values.Length == 3 && Array.TrueForAll(values, value => Math.Abs(value) < Limits.Magnitude)
+            ? Vec3.From(values)
+            : throw new LvmException($"-{parameter} takes three numbers, such as 500,0,800.");
 
     private protected static object Unwrap(object value) => value is PSObject wrapped ? wrapped.BaseObject : value;
 
     /// <summary>The items of a nested array, as "$verdicts, $fit" makes one. Rows keep the wrapper that holds their properties.</summary>
     private protected static IEnumerable<object> Flatten(object value) =>
-        IsRow(value) ? [value] : Unwrap(value) is ICollection several ? several.OfType<object>().SelectMany(Flatten) : [Unwrap(value)];
+        IsRow(value) ? [value]
+        : Unwrap(value) is ICollection several ? several.OfType<object>().SelectMany(Flatten)
+        : [Unwrap(value)];
 
     private protected static bool IsRow(object value) => Unwrap(value) is PSCustomObject or IDictionary;
 
     private protected string FullPath(string path) => GetUnresolvedProviderPathFromPSPath(path);
 
     /// <summary>An object's properties, or a hashtable's entries, as a table's row.</summary>
-    private protected static KeyValuePair<string, object?>[] ToRow(object value) => Unwrap(value) is IDictionary table
-        ? [.. table.Keys.Cast<object>().Select(key => KeyValuePair.Create($"{key}", table[key] is { } cell ? Unwrap(cell) : null))]
-        : [.. PSObject.AsPSObject(value).Properties.Select(property => KeyValuePair.Create(property.Name, property.Value is null ? null : Unwrap(property.Value)))];
+    private protected static KeyValuePair<string, object?>[] ToRow(object value) =>
+        Unwrap(value) is IDictionary table
+            ?
+            [
+                .. table
+                    .Keys.Cast<object>()
+                    .Select(key => KeyValuePair.Create($"{key}", table[key] is { } cell ? Unwrap(cell) : null)),
+            ]
+            :
+            [
+                .. PSObject
+                    .AsPSObject(value)
+                    .Properties.Select(property =>
+                        KeyValuePair.Create(property.Name, property.Value is null ? null : Unwrap(property.Value))
+                    ),
+            ];
 
     private protected Network ToNetwork(object value) =>
-        Unwrap(value) is NetworkCalibration calibration ? calibration.Network : Resolve(value, "network", path => NetworkFile.Read(path, ReadOptions));
+        Unwrap(value) is NetworkCalibration calibration
+            ? calibration.Network
+            : Resolve(value, "network", path => NetworkFile.Read(path, ReadOptions));
 
     [return: NotNullIfNotNull(nameof(value))]
-    private protected Body? ToBody(object? value) => value is null ? null : Resolve(value, "body", path => BodyFile.Read(path, ReadOptions));
+    private protected Body? ToBody(object? value) =>
+        value is null ? null : Resolve(value, "body", path => BodyFile.Read(path, ReadOptions));
 
     /// <summary>Points, fixes or verdicts, the paths of point lists, or rows with a point list's columns.</summary>
     private protected List<IPoint> ToPoints(IEnumerable<object>? values)
@@ -141,33 +155,55 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
         bool isText = Array.Exists(rows, row => Array.Exists(row, cell => cell is { Key: "X" or "x", Value: string }));
         return
         [
-            .. items[false].SelectMany(value => value is IPoint point ? [point] : Resolve<IEnumerable<IPoint>>(value, "point", path => PointFile.Read(path, ReadOptions))),
-            .. rows.Length == 0 ? [] : PointFile.Read(TableInput.FromRows("point rows", rows), ReadOptions with { LengthUnit = isText ? null : LengthUnit.Mm }),
+            .. items[false]
+                .SelectMany(value =>
+                    value is IPoint point
+                        ? [point]
+                        : Resolve<IEnumerable<IPoint>>(value, "point", path => PointFile.Read(path, ReadOptions))
+                ),
+            .. rows.Length == 0
+                ? []
+                : PointFile.Read(
+                    TableInput.FromRows("point rows", rows),
+                    ReadOptions with
+                    {
+                        LengthUnit = isText ? null : LengthUnit.Mm,
+                    }
+                ),
         ];
     }
 
     /// <summary>A parameter's object, or else what its file holds.</summary>
-    private protected T Resolve<T>(object value, string noun, Func<string, T> read) => Unwrap(value) switch
-    {
-        T ready => ready,
-        string path => read(FullPath(path)),
-        FileSystemInfo file => read(file.FullName),
-        PathInfo path => read(path.ProviderPath),
-        var other => throw new LvmException($"Expected a {noun} or the path of its file, but got a {other.GetType().Name}."),
-    };
+    private protected T Resolve<T>(object value, string noun, Func<string, T> read) =>
+        Unwrap(value) switch
+        {
+            T ready => ready,
+            string path => read(FullPath(path)),
+            FileSystemInfo file => read(file.FullName),
+            PathInfo path => read(path.ProviderPath),
+            var other => throw new LvmException(
+                $"Expected a {noun} or the path of its file, but got a {other.GetType().Name}."
+            ),
+        };
 
-    private static ErrorRecord ToRecord(LvmException problem) => new(problem, problem.Problem.ToString(), problem.Problem switch
-    {
-        Problem.UnknownSensor or Problem.FileNotFound => ErrorCategory.ObjectNotFound,
-        Problem.FileExists => ErrorCategory.ResourceExists,
-        Problem.LimitExceeded => ErrorCategory.LimitsExceeded,
-        Problem.Unsolvable => ErrorCategory.InvalidResult,
-        Problem.DeviceUnavailable => ErrorCategory.ResourceUnavailable,
-        Problem.DeviceTimeout => ErrorCategory.OperationTimeout,
-        Problem.DeviceFault => ErrorCategory.DeviceError,
-        Problem.InUse => ErrorCategory.ResourceBusy,
-        _ => ErrorCategory.InvalidData,
-    }, problem.File);
+    private static ErrorRecord ToRecord(LvmException problem) =>
+        new(
+            problem,
+            problem.Problem.ToString(),
+            problem.Problem switch
+            {
+                Problem.UnknownSensor or Problem.FileNotFound => ErrorCategory.ObjectNotFound,
+                Problem.FileExists => ErrorCategory.ResourceExists,
+                Problem.LimitExceeded => ErrorCategory.LimitsExceeded,
+                Problem.Unsolvable => ErrorCategory.InvalidResult,
+                Problem.DeviceUnavailable => ErrorCategory.ResourceUnavailable,
+                Problem.DeviceTimeout => ErrorCategory.OperationTimeout,
+                Problem.DeviceFault => ErrorCategory.DeviceError,
+                Problem.InUse => ErrorCategory.ResourceBusy,
+                _ => ErrorCategory.InvalidData,
+            },
+            problem.File
+        );
 
     private void Guard(Action<LvmCmdlet> step)
     {
@@ -181,7 +217,14 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            ThrowTerminatingError(new(error, "FileAccess", error is IOException ? ErrorCategory.WriteError : ErrorCategory.PermissionDenied, null));
+            ThrowTerminatingError(
+                new(
+                    error,
+                    "FileAccess",
+                    error is IOException ? ErrorCategory.WriteError : ErrorCategory.PermissionDenied,
+                    null
+                )
+            );
         }
         catch (OperationCanceledException) when (_stop.IsCancellationRequested)
         {

@@ -42,10 +42,20 @@ public sealed class NewLvmCampaignCommand : LvmCmdlet
 
     private protected override void End()
     {
-        IEnumerable<NamedPoint> plan = Plan
-            .SelectMany(value => Unwrap(value) is IPoint point ? [point as NamedPoint ?? new(point.Point, point.Position())] : Resolve(value, "plan", path => PointFile.ReadPlan(path, ReadOptions)))
-            .Concat(Point.Select(name => new NamedPoint(name, Vec3.Unknown))).Select(point => point with { Tolerance = point.Tolerance ?? Tolerance });
-        var options = new CampaignOptions { Body = ToBody(Body), Near = Near is null ? null : ToVector(Near, nameof(Near)), MaxAttempts = MaxAttempts, Alpha = Alpha };
+        IEnumerable<NamedPoint> plan = Plan.SelectMany(value =>
+                Unwrap(value) is IPoint point
+                    ? [point as NamedPoint ?? new(point.Point, point.Position())]
+                    : Resolve(value, "plan", path => PointFile.ReadPlan(path, ReadOptions))
+            )
+            .Concat(Point.Select(name => new NamedPoint(name, Vec3.Unknown)))
+            .Select(point => point with { Tolerance = point.Tolerance ?? Tolerance });
+        var options = new CampaignOptions
+        {
+            Body = ToBody(Body),
+            Near = Near is null ? null : ToVector(Near, nameof(Near)),
+            MaxAttempts = MaxAttempts,
+            Alpha = Alpha,
+        };
         if (ShouldProcess(FullPath(Path), "Create campaign"))
         {
             WriteObject(Campaign.Create(FullPath(Path), plan, ToNetwork(Network), options));
@@ -64,10 +74,16 @@ public sealed class GetLvmCampaignCommand : LvmCmdlet
     [Parameter]
     public object? Network { get; set; }
 
-    private protected override void Process() => WriteObject(Campaign.Open(FullPath(Path), Network is null ? null : ToNetwork(Network), this));
+    private protected override void Process() =>
+        WriteObject(Campaign.Open(FullPath(Path), Network is null ? null : ToNetwork(Network), this));
 }
 
-[Cmdlet(VerbsDiagnostic.Measure, "LvmCampaignPoint", SupportsShouldProcess = true, DefaultParameterSetName = nameof(Device))]
+[Cmdlet(
+    VerbsDiagnostic.Measure,
+    "LvmCampaignPoint",
+    SupportsShouldProcess = true,
+    DefaultParameterSetName = nameof(Device)
+)]
 [OutputType(typeof(Attempt))]
 public sealed class MeasureLvmCampaignPointCommand : DeviceCmdlet
 {
@@ -102,7 +118,8 @@ public sealed class MeasureLvmCampaignPointCommand : DeviceCmdlet
     [ValidateRange(0.0, 1e9)]
     public double TimeoutSec { get; set; } = 10;
 
-    private protected override void Begin() => _writer = ShouldProcess(FullPath(Path), "Measure and store a point") ? new(FullPath(Path), this) : null;
+    private protected override void Begin() =>
+        _writer = ShouldProcess(FullPath(Path), "Measure and store a point") ? new(FullPath(Path), this) : null;
 
     private protected override void Process()
     {
@@ -119,7 +136,20 @@ public sealed class MeasureLvmCampaignPointCommand : DeviceCmdlet
             return;
         }
 
-        foreach (Attempt attempt in Device.Length == 0 ? Observation.Select(_writer.Add) : _writer.Measure(point!, Device, new() { Count = Count, Duration = Duration, Timeout = TimeoutSec }))
+        foreach (
+            Attempt attempt in Device.Length == 0
+                ? Observation.Select(_writer.Add)
+                : _writer.Measure(
+                    point!,
+                    Device,
+                    new()
+                    {
+                        Count = Count,
+                        Duration = Duration,
+                        Timeout = TimeoutSec,
+                    }
+                )
+        )
         {
             WriteObject(attempt);
             if (_writer.Advice(attempt) is { } advice)

@@ -76,24 +76,50 @@ public sealed class ConnectLvmDeviceCommand : LvmCmdlet
             return;
         }
 
-        DeviceOptions options = Options(Simulate ? new(Devices.Protocol.Csv) : null) ?? throw new LvmException($"Give -Protocol: {Words.List(Enum.GetNames<Protocol>(), "or")}.");
-        var connection = new ConnectionOptions { BaudRate = BaudRate, Reconnect = Reconnect, Record = Record is null ? null : FullPath(Record), ReplaceRecording = Force };
-        if ((Simulate && Record is null) || ShouldProcess(Port ?? Tcp ?? "simulation", Record is null ? "Connect" : $"Connect and record to {connection.Record}"))
+        DeviceOptions options = Options(Simulate ? new(Devices.Protocol.Csv) : null)
+            ?? throw new LvmException($"Give -Protocol: {Words.List(Enum.GetNames<Protocol>(), "or")}.");
+        var connection = new ConnectionOptions
         {
-            WriteObject(Port is not null ? Device.Serial(Port, options, connection)
+            BaudRate = BaudRate,
+            Reconnect = Reconnect,
+            Record = Record is null ? null : FullPath(Record),
+            ReplaceRecording = Force,
+        };
+        if (
+            (Simulate && Record is null)
+            || ShouldProcess(
+                Port ?? Tcp ?? "simulation",
+                Record is null ? "Connect" : $"Connect and record to {connection.Record}"
+            )
+        )
+        {
+            WriteObject(
+                Port is not null ? Device.Serial(Port, options, connection)
                 : Tcp is not null ? Device.Tcp(Tcp, options, connection, Cancellation)
-                : Device.Simulate(options, Network is null ? null : ToNetwork(Network), new() { Seed = Seed, Body = ToBody(Body) }, connection));
+                : Device.Simulate(
+                    options,
+                    Network is null ? null : ToNetwork(Network),
+                    new() { Seed = Seed, Body = ToBody(Body) },
+                    connection
+                )
+            );
         }
     }
 
     /// <summary>The parameters, over what a recording states.</summary>
-    private DeviceOptions? Options(DeviceOptions? given) => (Protocol is { } stated ? (given ?? new(stated)) with { Protocol = stated } : given) is not { } options ? null : options with
-    {
-        Temperature = Temperature ?? options.Temperature,
-        Sensor = Sensor ?? options.Sensor,
-        Target = Target ?? options.Target,
-        Header = Header ?? options.Header,
-        TickRate = TickRate ?? options.TickRate,
-        Names = SensorName?.Keys.Cast<object>().ToDictionary(id => $"{id}", id => $"{SensorName[id]}", StringComparer.OrdinalIgnoreCase) ?? options.Names,
-    };
+    private DeviceOptions? Options(DeviceOptions? given) =>
+        (Protocol is { } stated ? (given ?? new(stated)) with { Protocol = stated } : given) is not { } options
+            ? null
+            : options with
+            {
+                Temperature = Temperature ?? options.Temperature,
+                Sensor = Sensor ?? options.Sensor,
+                Target = Target ?? options.Target,
+                Header = Header ?? options.Header,
+                TickRate = TickRate ?? options.TickRate,
+                Names = SensorName
+                    ?.Keys.Cast<object>()
+                    .ToDictionary(id => $"{id}", id => $"{SensorName[id]}", StringComparer.OrdinalIgnoreCase)
+                    ?? options.Names,
+            };
 }

@@ -6,13 +6,12 @@ namespace LvmTools.Cmdlets;
 /// <summary>A cmdlet that reads devices. Ctrl+C frees their ports; they open again when next read.</summary>
 public abstract class DeviceCmdlet : LvmCmdlet
 {
-    private protected DeviceCmdlet()
-    {
-    }
+    private protected DeviceCmdlet() { }
 
     private protected List<Device> InUse { get; } = [];
 
-    private protected override void Release() => Parallel.ForEach(Cancellation.IsCancellationRequested ? InUse : [], device => device.Release());
+    private protected override void Release() =>
+        Parallel.ForEach(Cancellation.IsCancellationRequested ? InUse : [], device => device.Release());
 }
 
 [Cmdlet(VerbsCommunications.Disconnect, "LvmDevice")]
@@ -36,7 +35,12 @@ public sealed class GetLvmDeviceCommand : LvmCmdlet
     [ArgumentCompleter(typeof(DeviceCompleter))]
     public string Name { get; set; } = "*";
 
-    private protected override void End() => WriteAll(Device.Open.Where(device => device.Name == Name || new WildcardPattern(Name, WildcardOptions.IgnoreCase).IsMatch(device.Name)));
+    private protected override void End() =>
+        WriteAll(
+            Device.Open.Where(device =>
+                device.Name == Name || new WildcardPattern(Name, WildcardOptions.IgnoreCase).IsMatch(device.Name)
+            )
+        );
 }
 
 [Cmdlet(VerbsCommon.Get, "LvmSerialPort")]
@@ -66,8 +70,12 @@ public sealed class SetLvmSimulationCommand : LvmCmdlet
     [Parameter]
     public Hashtable? Fault { get; set; }
 
-    private protected override void Process() => Array.ForEach(Device, device => device.Arrange(
-        Position is null ? null : ToVector(Position, nameof(Position)),
-        Orientation is null ? null : ToVector(Orientation, nameof(Orientation)),
-        Fault is null || device.Network is null ? null : Faults.From(Fault, device.Network)));
+    private protected override void Process() =>
+        Array.ForEach(Device, device =>
+            device.Arrange(
+                Position is null ? null : ToVector(Position, nameof(Position)),
+                Orientation is null ? null : ToVector(Orientation, nameof(Orientation)),
+                Fault is null || device.Network is null ? null : Faults.From(Fault, device.Network)
+            )
+        );
 }

@@ -44,7 +44,15 @@ public sealed class GetLvmObservationCommand : DeviceCmdlet
 
     private protected override void End()
     {
-        var options = new AcquisitionOptions { Count = Count, Duration = Duration, Timeout = TimeoutSec, Window = Window, Fresh = Fresh, Point = Point };
+        var options = new AcquisitionOptions
+        {
+            Count = Count,
+            Duration = Duration,
+            Timeout = TimeoutSec,
+            Window = Window,
+            Fresh = Fresh,
+            Point = Point,
+        };
         WriteAll(Static ? [Acquisition.Static(InUse, options, this)] : Acquisition.Stream(InUse, options, this));
     }
 }

@@ -27,5 +27,6 @@ public sealed class ExportLvmNetworkCommand : ExportCmdlet
 
     private protected override void Process() => _networks.Add(ToNetwork(Network));
 
-    private protected override void Export(string path) => NetworkFile.Write(path, Single(_networks, "network"), Force, this);
+    private protected override void Export(string path) =>
+        NetworkFile.Write(path, Single(_networks, "network"), Force, this);
 }

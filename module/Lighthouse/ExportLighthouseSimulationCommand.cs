@@ -5,7 +5,12 @@ using LvmTools.Sensors;
 
 namespace LvmTools.Cmdlets;
 
-[Cmdlet(VerbsData.Export, "LighthouseSimulation", SupportsShouldProcess = true, DefaultParameterSetName = nameof(Position))]
+[Cmdlet(
+    VerbsData.Export,
+    "LighthouseSimulation",
+    SupportsShouldProcess = true,
+    DefaultParameterSetName = nameof(Position)
+)]
 [OutputType(typeof(void))]
 public sealed class ExportLighthouseSimulationCommand : ExportCmdlet
 {
@@ -56,7 +61,16 @@ public sealed class ExportLighthouseSimulationCommand : ExportCmdlet
         Mat3 orientation = Rotations.FromDegrees(ToVector(Orientation, nameof(Orientation)));
         Func<double, Pose> motion = Pivot is not null
             ? SignalSimulator.Swivel(ToVector(Pivot, nameof(Pivot)), Arc, Duration)
-            : SignalSimulator.Travel([ToVector(Position, nameof(Position)), .. ToPoints(Waypoint).Select(point => point.Position())], orientation, ToVector(Spin, nameof(Spin)), Duration);
-        CaptureFile.Write(path, new SignalSimulator(ToNetwork(Network), ToBody(Body), motion, Seed, NoiseScale).Pulses(Duration, TickRate), Force);
+            : SignalSimulator.Travel(
+                [ToVector(Position, nameof(Position)), .. ToPoints(Waypoint).Select(point => point.Position())],
+                orientation,
+                ToVector(Spin, nameof(Spin)),
+                Duration
+            );
+        CaptureFile.Write(
+            path,
+            new SignalSimulator(ToNetwork(Network), ToBody(Body), motion, Seed, NoiseScale).Pulses(Duration, TickRate),
+            Force
+        );
     }
 }

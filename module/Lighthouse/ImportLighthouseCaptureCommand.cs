@@ -17,9 +17,16 @@ public sealed class ImportLighthouseCaptureCommand : ImportCmdlet
     [Parameter]
     public string? Device { get; set; }
 
-    private CaptureOptions Options => new() { TickRate = TickRate, Point = Point, Device = Device };
+    private CaptureOptions Options =>
+        new()
+        {
+            TickRate = TickRate,
+            Point = Point,
+            Device = Device,
+        };
 
-    private protected override void Import(TableInput table) => WriteObject(CaptureFile.Read(table, Options, ReadOptions));
+    private protected override void Import(TableInput table) =>
+        WriteObject(CaptureFile.Read(table, Options, ReadOptions));
 
     private protected override void Import(string path) => WriteObject(CaptureFile.Read(path, Options, ReadOptions));
 }

@@ -34,8 +34,19 @@ public sealed class MeasureLighthouseConditionCommand : LvmCmdlet
 
     private protected override void End()
     {
-        Body whole = ToBody(Body), body = Target is null ? whole : new(Target.Select(name => whole.Find(name) ?? throw new LvmException($"The body has no target {Words.Quote(name)}.")));
-        Vec3[] positions = Position is null ? Grid.Over(ToVector(From, nameof(From)), ToVector(To, nameof(To)), Step) : [ToVector(Position, nameof(Position))];
-        WriteAll(positions.Select(position => Conditioning.At(body, position, ToVector(Orientation, nameof(Orientation)))));
+        Body whole = ToBody(Body),
+            body = Target is null
+                ? whole
+                : new(
+                    Target.Select(name =>
+                        whole.Find(name) ?? throw new LvmException($"The body has no target {Words.Quote(name)}.")
+                    )
+                );
+        Vec3[] positions = Position is null
+            ? Grid.Over(ToVector(From, nameof(From)), ToVector(To, nameof(To)), Step)
+            : [ToVector(Position, nameof(Position))];
+        WriteAll(
+            positions.Select(position => Conditioning.At(body, position, ToVector(Orientation, nameof(Orientation))))
+        );
     }
 }

@@ -8,9 +8,7 @@ namespace LvmTools.Cmdlets;
 /// <summary>A cmdlet that takes the captures of a swivel.</summary>
 public abstract class SwivelCmdlet : LvmCmdlet
 {
-    private protected SwivelCmdlet()
-    {
-    }
+    private protected SwivelCmdlet() { }
 
     [Parameter(Mandatory = true, Position = 0)]
     public IDictionary Capture { get; set; } = null!;
@@ -21,8 +19,16 @@ public abstract class SwivelCmdlet : LvmCmdlet
     [Parameter]
     public double TickRate { get; set; } = 48e6;
 
-    private protected Dictionary<string, LighthouseCapture> Captures() => Capture.Keys.Cast<object>().ToDictionary(
-        key => Invariant($"{key}"), key => Resolve(Capture[key] ?? "", "capture", path => CaptureFile.Read(path, new() { TickRate = TickRate }, ReadOptions)));
+    private protected Dictionary<string, LighthouseCapture> Captures() =>
+        Capture
+            .Keys.Cast<object>()
+            .ToDictionary(
+                key => Invariant($"{key}"),
+                key =>
+                    Resolve(Capture[key] ?? "", "capture", path =>
+                        CaptureFile.Read(path, new() { TickRate = TickRate }, ReadOptions)
+                    )
+            );
 }
 
 [Cmdlet(VerbsDiagnostic.Measure, "LighthouseSensorPosition")]
@@ -35,7 +41,8 @@ public sealed class MeasureLighthouseSensorPositionCommand : SwivelCmdlet
     [Parameter]
     public SwivelMethod Method { get; set; }
 
-    private protected override void End() => WriteObject(SwivelMeasurement.Measure(Captures(), ToPoints(SwivelPoint), ToBody(Nominal), Method, this));
+    private protected override void End() =>
+        WriteObject(SwivelMeasurement.Measure(Captures(), ToPoints(SwivelPoint), ToBody(Nominal), Method, this));
 }
 
 [Cmdlet(VerbsDiagnostic.Measure, "LighthousePivot")]
@@ -45,5 +52,6 @@ public sealed class MeasureLighthousePivotCommand : SwivelCmdlet
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
     public object Body { get; set; } = null!;
 
-    private protected override void Process() => WriteAll(SwivelMeasurement.Validate(Captures(), ToPoints(SwivelPoint), ToBody(Body), this));
+    private protected override void Process() =>
+        WriteAll(SwivelMeasurement.Validate(Captures(), ToPoints(SwivelPoint), ToBody(Body), this));
 }

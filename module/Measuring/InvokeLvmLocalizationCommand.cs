@@ -42,7 +42,11 @@ public sealed class InvokeLvmLocalizationCommand : LvmCmdlet
     {
         if (Method is LocalizationMethod.PlaneIntersection or LocalizationMethod.Hao2020)
         {
-            Refuse($"to -Method {Method}, which is the paper's procedure for one receiver", nameof(Body), nameof(IncludeNetworkUncertainty));
+            Refuse(
+                $"to -Method {Method}, which is the paper's procedure for one receiver",
+                nameof(Body),
+                nameof(IncludeNetworkUncertainty)
+            );
         }
 
         Network network = ToNetwork(Network);

@@ -52,14 +52,41 @@ public sealed class InvokeLvmSimulationCommand : LvmCmdlet
     private protected override void Begin()
     {
         Network network = ToNetwork(Network);
-        _simulator = new(network, new() { Seed = Seed, Body = ToBody(Body), NoiseScale = NoiseScale, Faults = Faults.From(Fault, network), FaultRate = FaultRate });
+        _simulator = new(
+            network,
+            new()
+            {
+                Seed = Seed,
+                Body = ToBody(Body),
+                NoiseScale = NoiseScale,
+                Faults = Faults.From(Fault, network),
+                FaultRate = FaultRate,
+            }
+        );
     }
 
     private protected override void Process()
     {
         IEnumerable<IPoint> points = Position is null
             ? ToPoints(Point)
-            : Enumerable.Range(0, Count).Select(i => new NamedPoint(Rate is null ? Invariant($"P{i + 1}") : "P1", ToVector(Position, nameof(Position))) { Time = i / Rate });
-        WriteAll(points.Select(point => _simulator.Observe(point.Point, point.Position(), point.Time, ToVector(Orientation, nameof(Orientation)))));
+            : Enumerable
+                .Range(0, Count)
+                .Select(i => new NamedPoint(
+                    Rate is null ? Invariant($"P{i + 1}") : "P1",
+                    ToVector(Position, nameof(Position))
+                )
+                {
+                    Time = i / Rate,
+                });
+        WriteAll(
+            points.Select(point =>
+                _simulator.Observe(
+                    point.Point,
+                    point.Position(),
+                    point.Time,
+                    ToVector(Orientation, nameof(Orientation))
+                )
+            )
+        );
     }
 }

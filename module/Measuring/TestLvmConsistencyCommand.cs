@@ -38,10 +38,22 @@ public sealed class TestLvmConsistencyCommand : LvmCmdlet
     {
         if (Method != ConsistencyMethod.Franceschini2009)
         {
-            Refuse($"to -Method {Method}, which takes its sigmas from the network", nameof(DistanceSigma), nameof(LengthSigma), nameof(TwoWaySigma));
+            Refuse(
+                $"to -Method {Method}, which takes its sigmas from the network",
+                nameof(DistanceSigma),
+                nameof(LengthSigma),
+                nameof(TwoWaySigma)
+            );
         }
 
-        _options = new() { Alpha = Alpha, Method = Method, DistanceSigma = DistanceSigma, LengthSigma = LengthSigma, TwoWaySigma = TwoWaySigma };
+        _options = new()
+        {
+            Alpha = Alpha,
+            Method = Method,
+            DistanceSigma = DistanceSigma,
+            LengthSigma = LengthSigma,
+            TwoWaySigma = TwoWaySigma,
+        };
     }
 
     private protected override void Process()

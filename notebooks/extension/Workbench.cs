@@ -20,26 +20,41 @@ public sealed class Workbench : IKernelExtension
 
     public Task OnLoadAsync(Kernel kernel)
     {
-        foreach (Type type in typeof(Chart).Assembly.GetExportedTypes().Where(type => type is { IsEnum: false, IsAbstract: false, ContainsGenericParameters: false } && !type.IsSubclassOf(typeof(Exception))))
+        foreach (
+            Type type in typeof(Chart)
+                .Assembly.GetExportedTypes()
+                .Where(type =>
+                    type is { IsEnum: false, IsAbstract: false, ContainsGenericParameters: false }
+                    && !type.IsSubclassOf(typeof(Exception))
+                )
+        )
         {
             Formatter.Register(type, Display, HtmlFormatter.MimeType);
             Formatter.Register(typeof(IEnumerable<>).MakeGenericType(type), Display, HtmlFormatter.MimeType);
         }
 
         JupyterCell.Clear();
-        KernelInvocationContext.Current?.DisplayAs($"<p>LvmTools {typeof(Chart).Assembly.GetName().Version!.ToString(3)} is ready.</p>{Reports.Html.Library}", HtmlFormatter.MimeType);
+        KernelInvocationContext.Current?.DisplayAs(
+            $"<p>LvmTools {typeof(Chart).Assembly.GetName().Version!.ToString(3)} is ready.</p>{Reports.Html.Library}",
+            HtmlFormatter.MimeType
+        );
         return Task.CompletedTask;
     }
 
-    private static void Display(object value, TextWriter page) => page.Write(Items(value).OfType<object>().ToArray() switch
-    {
-        [] => "<i>none</i>",
-        [Chart, ..] charts => string.Concat(charts.OfType<Chart>().Select(chart => chart.ToHtml())),
-        var results => CompactTable.Of(results),
-    });
+    private static void Display(object value, TextWriter page) =>
+        page.Write(
+            Items(value).OfType<object>().ToArray() switch
+            {
+                [] => "<i>none</i>",
+                [Chart, ..] charts => string.Concat(charts.OfType<Chart>().Select(chart => chart.ToHtml())),
+                var results => CompactTable.Of(results),
+            }
+        );
 
     /// <summary>PowerShell's wrapper is known by name only, as this assembly must load in kernels of any PowerShell version.</summary>
-    private static object? Unwrap(object? value) => value?.GetType() is { Name: "PSObject" } wrapper ? wrapper.GetProperty("BaseObject")!.GetValue(value) : value;
+    private static object? Unwrap(object? value) =>
+        value?.GetType() is { Name: "PSObject" } wrapper ? wrapper.GetProperty("BaseObject")!.GetValue(value) : value;
 
-    private static IEnumerable<object?> Items(object? value) => Unwrap(value) is IEnumerable several and not string ? several.Cast<object?>().Select(Unwrap) : [Unwrap(value)];
+    private static IEnumerable<object?> Items(object? value) =>
+        Unwrap(value) is IEnumerable several and not string ? several.Cast<object?>().Select(Unwrap) : [Unwrap(value)];
 }

@@ -9,16 +9,35 @@ using LvmTools.Benchmarks;
 using LvmTools.Formats;
 
 // Measures the engine with BenchmarkDotNet, then the Ceres peer, and prints the ratios. The argument is the checkout.
-string shared = Path.Combine(args[0], "..", "shared"), layout = Path.Combine(shared, "data", "workshop", "sensors.csv");
-Solving.Network = NetworkFile.Read(File.Exists(layout) ? layout : Path.Combine(args[0], "samples", "workshop", "sensors.csv"));
-IConfig config = ManualConfig.CreateMinimumViable().WithArtifactsPath(Path.Combine(args[0], "artifacts", "benchmarks")).WithOptions(ConfigOptions.DisableLogFile)
+string shared = Path.Combine(args[0], "..", "shared"),
+    layout = Path.Combine(shared, "data", "workshop", "sensors.csv");
+Solving.Network = NetworkFile.Read(
+    File.Exists(layout) ? layout : Path.Combine(args[0], "samples", "workshop", "sensors.csv")
+);
+IConfig config = ManualConfig
+    .CreateMinimumViable()
+    .WithArtifactsPath(Path.Combine(args[0], "artifacts", "benchmarks"))
+    .WithOptions(ConfigOptions.DisableLogFile)
     .AddJob(Job.Default.WithWarmupCount(3).WithIterationCount(8).WithToolchain(InProcessEmitToolchain.Instance));
-Dictionary<string, double> rates = BenchmarkRunner.Run<Solving>(config).Reports.ToDictionary(report => report.BenchmarkCase.Descriptor.WorkloadMethod.Name, report => 1e9 / report.ResultStatistics.Median);
+Dictionary<string, double> rates = BenchmarkRunner
+    .Run<Solving>(config)
+    .Reports.ToDictionary(
+        report => report.BenchmarkCase.Descriptor.WorkloadMethod.Name,
+        report => 1e9 / report.ResultStatistics.Median
+    );
 
 try
 {
-    using Process peer = Process.Start(new ProcessStartInfo("bash", [Path.Combine(shared, "peers", "run-ceres")]) { RedirectStandardOutput = true });
-    foreach (string[] words in peer.StandardOutput.ReadToEnd().Split('\n').Select(line => line.Split(' ', '=')).Where(words => words is [_, "fixes_per_s", _, ..]))
+    using Process peer = Process.Start(
+        new ProcessStartInfo("bash", [Path.Combine(shared, "peers", "run-ceres")]) { RedirectStandardOutput = true }
+    );
+    foreach (
+        string[] words in peer
+            .StandardOutput.ReadToEnd()
+            .Split('\n')
+            .Select(line => line.Split(' ', '='))
+            .Where(words => words is [_, "fixes_per_s", _, ..])
+    )
     {
         rates[words[0]] = double.Parse(words[2], CultureInfo.InvariantCulture);
     }
@@ -28,7 +47,11 @@ catch (Win32Exception)
     // No bash, so no peer.
 }
 
-Console.WriteLine(rates.ContainsKey("ceres_tiny") ? "" : "Ceres is absent, so its ratios are left out. It needs ../shared/peers/run-ceres, bash, g++ and Debian's libceres-dev.");
+Console.WriteLine(
+    rates.ContainsKey("ceres_tiny")
+        ? ""
+        : "Ceres is absent, so its ratios are left out. It needs ../shared/peers/run-ceres, bash, g++ and Debian's libceres-dev."
+);
 (string Name, string Ours, string Theirs, double Target)[] ratios =
 [
     ("Batch over TinySolver", nameof(Solving.Batch), "ceres_tiny", 6),
@@ -36,8 +59,14 @@ Console.WriteLine(rates.ContainsKey("ceres_tiny") ? "" : "Ceres is absent, so it
     ("Two threads over one", nameof(Solving.BatchOnTwoThreads), nameof(Solving.Batch), 1.7),
     ("One at a time over ceres::Solve", nameof(Solving.OneAtATime), "ceres_solve", 2),
 ];
-foreach ((string name, string ours, string theirs, double target) in ratios.Where(ratio => rates.ContainsKey(ratio.Theirs)))
+foreach (
+    (string name, string ours, string theirs, double target) in ratios.Where(ratio => rates.ContainsKey(ratio.Theirs))
+)
 {
     double ratio = rates[ours] / rates[theirs];
-    Console.WriteLine(Invariant($"{name,-34}{rates[ours],12:N0}/s against {rates[theirs],10:N0}/s {ratio,6:F2} times, target {target}: {(ratio >= target ? "met" : "MISSED")}"));
+    Console.WriteLine(
+        Invariant(
+            $"{name, -34}{rates[ours], 12:N0}/s against {rates[theirs], 10:N0}/s {ratio, 6:F2} times, target {target}: {(ratio >= target ? "met" : "MISSED")}"
+        )
+    );
 }

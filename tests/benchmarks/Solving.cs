@@ -11,10 +11,12 @@ namespace LvmTools.Benchmarks;
 [MemoryDiagnoser]
 public class Solving
 {
-    private const int Count = 1 << 20, Singles = 1 << 12;
+    private const int Count = 1 << 20,
+        Singles = 1 << 12;
 
     private readonly Network _network = Network;
-    private BatchLocalizer _one, _two;
+    private BatchLocalizer _one,
+        _two;
     private Localizer _localizer;
     private Observation[] _observations;
     private double[] _readings;
@@ -26,10 +28,19 @@ public class Solving
     public void Setup()
     {
         (var random, var simulator) = (new Random(1), new Simulator(Network));
-        Observation Next() => simulator.Observe("P", new Vec3(2000 * random.NextDouble() - 500, 2000 * random.NextDouble() - 500, 1200 * random.NextDouble()));
+        Observation Next() =>
+            simulator.Observe(
+                "P",
+                new Vec3(2000 * random.NextDouble() - 500, 2000 * random.NextDouble() - 500, 1200 * random.NextDouble())
+            );
         _observations = [.. Enumerable.Range(0, Singles).Select(_ => Next())];
         _readings = [.. Enumerable.Range(0, Count).SelectMany(_ => Next().Readings.Select(reading => reading.Value))];
-        (_one, _two, _localizer, _fixes) = (new(Network, null, new() { Threads = 1 }), new(Network, null, new() { Threads = 2 }), Localizer.Gls(Network), new BatchFix[Count]);
+        (_one, _two, _localizer, _fixes) = (
+            new(Network, null, new() { Threads = 1 }),
+            new(Network, null, new() { Threads = 2 }),
+            Localizer.Gls(Network),
+            new BatchFix[Count]
+        );
     }
 
     [Benchmark(OperationsPerInvoke = Count)]

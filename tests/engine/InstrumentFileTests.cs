@@ -18,22 +18,48 @@ public sealed class InstrumentFileTests : IDisposable
     {
         string path = Shared("instruments/gsi8-gon.gsi");
         string[] lines = File.ReadAllText(path).ReplaceLineEndings("\n").Split('\n');
-        Reading[][] sightings = [.. ObservationFile.Read(path).SelectMany(each => each.Readings).GroupBy(reading => reading.Source.Line).Select(line => line.ToArray())];
+        Reading[][] sightings =
+        [
+            .. ObservationFile
+                .Read(path)
+                .SelectMany(each => each.Readings)
+                .GroupBy(reading => reading.Source.Line)
+                .Select(line => line.ToArray()),
+        ];
         Assert.Equal(694, sightings.Length);
-        Assert.All(sightings, line => Assert.Equal(
-            Number(lines[line[0].Source.Line - 1].Split(' ').Single(word => word.StartsWith("32", StringComparison.Ordinal))[6..]),
-            line.Where(reading => reading.Quantity == Quantity.Distance).Sum(reading => reading.Value) * Math.Cos(line[^1].Value * Angle.Degree), 1.1));
-        Assert.Equal(["STAZLIB3", "STAZLIB4", "STAZLIB4#2", "gsi8-gon"], sightings.Select(line => line[0].Sensor).Distinct().Order(StringComparer.Ordinal));
+        Assert.All(sightings, line =>
+            Assert.Equal(
+                Number(
+                    lines[line[0].Source.Line - 1]
+                        .Split(' ')
+                        .Single(word => word.StartsWith("32", StringComparison.Ordinal))[6..]
+                ),
+                line.Where(reading => reading.Quantity == Quantity.Distance).Sum(reading => reading.Value)
+                    * Math.Cos(line[^1].Value * Angle.Degree),
+                1.1
+            )
+        );
+        Assert.Equal(
+            ["STAZLIB3", "STAZLIB4", "STAZLIB4#2", "gsi8-gon"],
+            sightings.Select(line => line[0].Sensor).Distinct().Order(StringComparer.Ordinal)
+        );
     }
 
     [Fact]
     public void Every_unit_gives_the_coordinates_that_the_instrument_stored()
     {
-        Localizer localizer = Localizer.Gls(new([Polar("gsi16-mixed-units", new(default, Rotations.Exp(Math.PI / 2 * Vec3.UnitZ)))]));
+        Localizer localizer = Localizer.Gls(
+            new([Polar("gsi16-mixed-units", new(default, Rotations.Exp(Math.PI / 2 * Vec3.UnitZ)))])
+        );
         Fix[] fixes = [.. ObservationFile.Read(Shared("instruments/gsi16-mixed-units.gsi")).Select(localizer.Locate)];
         Assert.Equal(7, fixes.Length);
         Assert.All(fixes, fix => Near(new(-6850.7, -2531.8, 0), fix.Position() with { Z = 0 }, 1));
-        Assert.Equal(343, ObservationFile.Read(Shared("instruments/gsi16-sexagesimal.gsi")).Sum(each => each.Readings.Count(reading => reading.Quantity == Quantity.Azimuth)));
+        Assert.Equal(
+            343,
+            ObservationFile
+                .Read(Shared("instruments/gsi16-sexagesimal.gsi"))
+                .Sum(each => each.Readings.Count(reading => reading.Quantity == Quantity.Azimuth))
+        );
     }
 
     [Fact]
@@ -41,8 +67,10 @@ public sealed class InstrumentFileTests : IDisposable
     {
         string path = _scratch.Write(
             "110001+000000S7 84..10+00000000 85..10+00000000 86..10+00000000 88..10+00001500 \r"
-            + "110002+000000A1 21.322+10000000 22.322+10000000 31..00+00010000 87..10+00001300 \r"
-            + "110003+000000A1 21.322+30000000 22.322+30000000 31..00+00000000 \r110004+000000A2 21.322+3000\r", "job.gsi");
+                + "110002+000000A1 21.322+10000000 22.322+10000000 31..00+00010000 87..10+00001300 \r"
+                + "110003+000000A1 21.322+30000000 22.322+30000000 31..00+00000000 \r110004+000000A2 21.322+3000\r",
+            "job.gsi"
+        );
         Observation point = Assert.Single(ObservationFile.Read(path, _listener.Options));
         Assert.Equal(5, point.Readings.Count);
         Near(new(0, -10_000, 200), Locate(new Network([Polar("S7", Pose.Identity)]), point).Position(), 1e-6);
@@ -52,7 +80,9 @@ public sealed class InstrumentFileTests : IDisposable
     [Fact]
     public void The_whole_lines_of_a_cricket_log_are_read()
     {
-        using Device device = Device.Replay(Shared("instruments/cricket.txt"), _ => new(Protocol.Cricket) { Temperature = 3.4 });
+        using Device device = Device.Replay(Shared("instruments/cricket.txt"), _ =>
+            new(Protocol.Cricket) { Temperature = 3.4 }
+        );
         Reading[] readings = [.. Acquisition.Stream([device], null, _listener).SelectMany(each => each.Readings)];
         Assert.Equal((62, 13), (readings.Length, device.Skipped));
         Assert.Equal(1676 / 3.0, readings[0].Value, 0.2);

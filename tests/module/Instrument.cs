@@ -29,7 +29,10 @@ public sealed class Instrument : IDisposable
         {
             // Read and write, not as a controlling terminal, and not inherited by child processes.
             _master = posix_openpt(2 | (OperatingSystem.IsLinux() ? 0x100 | 0x80000 : 0x20000));
-            Address = grantpt(_master) == 0 && unlockpt(_master) == 0 ? Marshal.PtrToStringAnsi(ptsname(_master)) : throw new IOException("No pseudo-terminal.");
+            Address =
+                grantpt(_master) == 0 && unlockpt(_master) == 0
+                    ? Marshal.PtrToStringAnsi(ptsname(_master))
+                    : throw new IOException("No pseudo-terminal.");
             _connected.Set();
         }
 
@@ -47,25 +50,33 @@ public sealed class Instrument : IDisposable
     public void Send(byte[] bytes)
     {
         _connected.Wait(10000);
-        for (int sent = 0; sent < bytes.Length;)
+        for (int sent = 0; sent < bytes.Length; )
         {
-            sent += _listener != null ? _socket.Send(bytes.AsSpan(sent)) : (int)write(_master, ref bytes[sent], bytes.Length - sent) is > 0 and var count ? count : throw new IOException("Cannot write.");
+            sent +=
+                _listener != null ? _socket.Send(bytes.AsSpan(sent))
+                : (int)write(_master, ref bytes[sent], bytes.Length - sent) is > 0 and var count ? count
+                : throw new IOException("Cannot write.");
         }
     }
 
     /// <summary>Sends a file in the background, at an even pace over so many seconds.</summary>
-    public void Play(string path, double seconds) => new Thread(() =>
-    {
-        using var file = File.OpenRead(path);
-        var clock = System.Diagnostics.Stopwatch.StartNew();
-        byte[] buffer = new byte[1 << 14];
-        for (int count; (count = file.Read(buffer)) > 0;)
+    public void Play(string path, double seconds) =>
+        new Thread(() =>
         {
-            Send(buffer[..count]);
-            Thread.Sleep((int)Math.Max(0, 1000 * seconds * file.Position / file.Length - clock.ElapsedMilliseconds));
-        }
-    })
-    { IsBackground = true }.Start();
+            using var file = File.OpenRead(path);
+            var clock = System.Diagnostics.Stopwatch.StartNew();
+            byte[] buffer = new byte[1 << 14];
+            for (int count; (count = file.Read(buffer)) > 0; )
+            {
+                Send(buffer[..count]);
+                Thread.Sleep(
+                    (int)Math.Max(0, 1000 * seconds * file.Position / file.Length - clock.ElapsedMilliseconds)
+                );
+            }
+        })
+        {
+            IsBackground = true,
+        }.Start();
 
     /// <summary>Pulls the plug. A socket can be connected to again.</summary>
     public void Unplug()
@@ -90,7 +101,7 @@ public sealed class Instrument : IDisposable
         byte[] buffer = new byte[256];
         try
         {
-            for (string pending = ""; _listener != null || _master >= 0;)
+            for (string pending = ""; _listener != null || _master >= 0; )
             {
                 if (_listener != null && _socket == null)
                 {
@@ -99,12 +110,19 @@ public sealed class Instrument : IDisposable
                 }
 
                 long descriptor = (uint)_master | (1L << 32);
-                int count = _listener != null ? _socket.Receive(buffer) : poll(ref descriptor, 1, 20) > 0 && _master >= 0 ? (int)read(_master, buffer, buffer.Length) : -1;
+                int count =
+                    _listener != null ? _socket.Receive(buffer)
+                    : poll(ref descriptor, 1, 20) > 0 && _master >= 0 ? (int)read(_master, buffer, buffer.Length)
+                    : -1;
                 _socket = count == 0 ? null : _socket;
                 Thread.Sleep(count < 0 ? 5 : 0);
                 Heard += Encoding.Latin1.GetString(buffer, 0, Math.Max(count, 0));
                 pending += Encoding.Latin1.GetString(buffer, 0, Math.Max(count, 0));
-                foreach (KeyValuePair<string, Queue<string>> known in count > 0 ? _answers : new Dictionary<string, Queue<string>>())
+                foreach (
+                    KeyValuePair<string, Queue<string>> known in count > 0
+                        ? _answers
+                        : new Dictionary<string, Queue<string>>()
+                )
                 {
                     if (pending.Contains(known.Key) && known.Value.TryDequeue(out string answer))
                     {
@@ -120,11 +138,24 @@ public sealed class Instrument : IDisposable
         }
     }
 
-    [DllImport("libc")] private static extern int posix_openpt(int flags);
-    [DllImport("libc")] private static extern int grantpt(int descriptor);
-    [DllImport("libc")] private static extern int unlockpt(int descriptor);
-    [DllImport("libc")] private static extern IntPtr ptsname(int descriptor);
-    [DllImport("libc")] private static extern int poll(ref long descriptorAndEvents, nint count, int milliseconds);
-    [DllImport("libc")] private static extern nint read(int descriptor, byte[] buffer, nint count);
-    [DllImport("libc")] private static extern nint write(int descriptor, ref byte first, nint count);
+    [DllImport("libc")]
+    private static extern int posix_openpt(int flags);
+
+    [DllImport("libc")]
+    private static extern int grantpt(int descriptor);
+
+    [DllImport("libc")]
+    private static extern int unlockpt(int descriptor);
+
+    [DllImport("libc")]
+    private static extern IntPtr ptsname(int descriptor);
+
+    [DllImport("libc")]
+    private static extern int poll(ref long descriptorAndEvents, nint count, int milliseconds);
+
+    [DllImport("libc")]
+    private static extern nint read(int descriptor, byte[] buffer, nint count);
+
+    [DllImport("libc")]
+    private static extern nint write(int descriptor, ref byte first, nint count);
 }

@@ -43,12 +43,22 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
     }
 
     public Minimum Adjust(int iterations) =>
-        new LevenbergMarquardt { Iterations = iterations, Tolerance = 1e-3, Listener = new QuietListener(cancellation) }.Minimize(new NetworkProblem(survey, Poses, Rules));
+        new LevenbergMarquardt
+        {
+            Iterations = iterations,
+            Tolerance = 1e-3,
+            Listener = new QuietListener(cancellation),
+        }.Minimize(new NetworkProblem(survey, Poses, Rules));
 
     /// <summary>Locates the subjects that have no pose yet.</summary>
     public void Place(bool acceptsAmbiguous)
     {
-        foreach ((Node subject, Solution solution) in Locate(survey.Subjects.Where(subject => Poses[subject.Index] is null), acceptsAmbiguous ? Centre(survey.Subjects) : null))
+        foreach (
+            (Node subject, Solution solution) in Locate(
+                survey.Subjects.Where(subject => Poses[subject.Index] is null),
+                acceptsAmbiguous ? Centre(survey.Subjects) : null
+            )
+        )
         {
             if (Rules.IsAnchored && subject.Control is { } known && (subject.Shape is null || solution.HasPosition))
             {
@@ -65,37 +75,56 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
     public bool Shake()
     {
         Pose?[] before = [.. Poses];
-        foreach ((Node subject, Solution solution) in Locate(survey.Subjects.Where(IsLoose), Centre(survey.Subjects)).Where(each => each.Solution.HasPosition))
+        foreach (
+            (Node subject, Solution solution) in Locate(survey.Subjects.Where(IsLoose), Centre(survey.Subjects))
+                .Where(each => each.Solution.HasPosition)
+        )
         {
             Poses[subject.Index] = solution.Pose;
         }
 
         foreach (Node sensor in _active.Where(IsLoose))
         {
-            Poses[sensor.Index] = Resect(sensor, Centre(survey.Sensors)) is { HasPosition: true } solution ? solution.Pose : Poses[sensor.Index];
+            Poses[sensor.Index] = Resect(sensor, Centre(survey.Sensors)) is { HasPosition: true } solution
+                ? solution.Pose
+                : Poses[sensor.Index];
         }
 
         double size = Math.Sqrt(Sym3.Scatter([.. before.OfType<Pose>().Select(pose => pose.Origin)]).Trace);
-        return before.Zip(Poses).Any(pair => pair is ({ } old, { } now) && old.Origin.DistanceTo(now.Origin) > 0.01 * size);
+        return before
+            .Zip(Poses)
+            .Any(pair => pair is ({ } old, { } now) && old.Origin.DistanceTo(now.Origin) > 0.01 * size);
     }
 
     /// <summary>Each subject from the sensors that have a pose, held fast.</summary>
     public IEnumerable<(Node Subject, Solution Solution)> Locate(IEnumerable<Node> subjects, Vec3? near)
     {
-        Station?[] posed = [.. survey.Sensors.Select(sensor => Poses[sensor.Index] is { } pose ? sensor.Station!.At(pose) : null)];
+        Station?[] posed =
+        [
+            .. survey.Sensors.Select(sensor => Poses[sensor.Index] is { } pose ? sensor.Station!.At(pose) : null),
+        ];
         (string? Name, double? Time, Pose Pose) last = default;
         foreach (Node subject in subjects)
         {
             cancellation.ThrowIfCancellationRequested();
-            Equation[] equations = [.. subject.Equations.Where(e => posed[e.Station.Index] is not null && Rules.Uses(e)).Select(e => e with { Station = posed[e.Station.Index]! })];
+            Equation[] equations =
+            [
+                .. subject
+                    .Equations.Where(e => posed[e.Station.Index] is not null && Rules.Uses(e))
+                    .Select(e => e with { Station = posed[e.Station.Index]! }),
+            ];
             bool follows = last.Name == subject.Name && subject.Observation?.Time - last.Time is > 0 and < 0.1;
-            Solution solution = subject.Shape is null ? new PointSolver(near).Solve(equations) : new BodySolver(near, follows ? last.Pose : null).Solve(equations);
-            last = solution.Status == FixStatus.Solved ? (subject.Name, subject.Observation?.Time, solution.Pose) : last;
+            Solution solution = subject.Shape is null
+                ? new PointSolver(near).Solve(equations)
+                : new BodySolver(near, follows ? last.Pose : null).Solve(equations);
+            last =
+                solution.Status == FixStatus.Solved ? (subject.Name, subject.Observation?.Time, solution.Pose) : last;
             yield return (subject, solution);
         }
     }
 
-    public Solution Resect(Node sensor, Vec3? near) => Resection.Solve(sensor.Station!, Sightings(sensor), Rules.IsLevelled, near);
+    public Solution Resect(Node sensor, Vec3? near) =>
+        Resection.Solve(sensor.Station!, Sightings(sensor), Rules.IsLevelled, near);
 
     /// <summary>A sensor's readings of the subjects that have a pose, each with its target's position.</summary>
     public List<(Equation Equation, Vec3 Target)> Sightings(Node sensor) => Sightings(sensor, Rules);
@@ -115,22 +144,32 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
     }
 
     private List<(Equation Equation, Vec3 Target)> Sightings(Node sensor, Rules usable) =>
-        [.. from subject in survey.Subjects
+        [
+            .. from subject in survey.Subjects
             where Poses[subject.Index] is not null
             from e in Array.FindAll(subject.Equations, each => each.Station.Index == sensor.Index && usable.Uses(each))
-            select (e, Poses[subject.Index]!.Value.ToGlobal(e.Offset))];
+            select (e, Poses[subject.Index]!.Value.ToGlobal(e.Offset)),
+        ];
 
     private bool IsLoose(Node node) => Poses[node.Index] is not null && !(Rules.IsAnchored && node.Anchor is not null);
 
-    private Vec3? Centre(IEnumerable<Node> nodes) => Vec3.Mean(nodes.Select(node => Poses[node.Index]?.Origin).OfType<Vec3>()) is { IsFinite: true } centre ? centre : null;
+    private Vec3? Centre(IEnumerable<Node> nodes) =>
+        Vec3.Mean(nodes.Select(node => Poses[node.Index]?.Origin).OfType<Vec3>()) is { IsFinite: true } centre
+            ? centre
+            : null;
 
     private bool ResectNext(bool acceptsAmbiguous)
     {
         foreach (Node sensor in Missing.OrderByDescending(sensor => Sightings(sensor).Count))
         {
             // Sensors tend to hang on one side of the points, and that side tends to be above.
-            Vec3? near = !acceptsAmbiguous ? null : Centre(survey.Sensors) ?? Centre(survey.Subjects) + 1000 * Vec3.UnitZ;
-            if (Resect(sensor, near) is var solution && (solution.Status == FixStatus.Solved || (acceptsAmbiguous && solution.HasPosition)))
+            Vec3? near = !acceptsAmbiguous
+                ? null
+                : Centre(survey.Sensors) ?? Centre(survey.Subjects) + 1000 * Vec3.UnitZ;
+            if (
+                Resect(sensor, near) is var solution
+                && (solution.Status == FixStatus.Solved || (acceptsAmbiguous && solution.HasPosition))
+            )
             {
                 Poses[sensor.Index] = solution.Pose;
                 return true;
@@ -143,17 +182,29 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
     /// <summary>Scales a layout that was grown from angles by the median ratio of all lengths that it can be compared with.</summary>
     private bool TryScale()
     {
-        double Apart(int one, int other) => (Poses[one], Poses[other]) is ({ } a, { } b) ? a.Origin.DistanceTo(b.Origin) : double.NaN;
+        double Apart(int one, int other) =>
+            (Poses[one], Poses[other]) is ({ } a, { } b) ? a.Origin.DistanceTo(b.Origin) : double.NaN;
         Node[] anchors = [.. survey.Nodes.Where(node => node.Anchor is not null && Poses[node.Index] is not null)];
         double[] ratios =
         [
             .. survey.Ties.Select(tie => tie.Distance / Apart(tie.From, tie.To)),
-            .. anchors.Zip(anchors.Skip(1), (a, b) => a.Anchor!.Value.DistanceTo(b.Anchor!.Value) / Apart(a.Index, b.Index)),
-            .. survey.Subjects.SelectMany(subject => subject.Equations.Where(e => e.Quantity.IsLength()).Select(e => e.Value / Apart(subject.Index, e.Station.Index))),
+            .. anchors.Zip(anchors.Skip(1), (a, b) =>
+                a.Anchor!.Value.DistanceTo(b.Anchor!.Value) / Apart(a.Index, b.Index)
+            ),
+            .. survey.Subjects.SelectMany(subject =>
+                subject
+                    .Equations.Where(e => e.Quantity.IsLength())
+                    .Select(e => e.Value / Apart(subject.Index, e.Station.Index))
+            ),
         ];
         if (!Array.Exists(ratios, double.IsNormal))
         {
-            ratios = [.. Missing.Select(sensor => ScaleFromDistances([.. Sightings(sensor, new()).Where(each => each.Equation.Quantity.IsLength())]))];
+            ratios =
+            [
+                .. Missing.Select(sensor =>
+                    ScaleFromDistances([.. Sightings(sensor, new()).Where(each => each.Equation.Quantity.IsLength())])
+                ),
+            ];
         }
 
         if (ratios.Where(double.IsNormal).Order().ToArray() is not [_, ..] usable)
@@ -166,5 +217,6 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
         return true;
     }
 
-    private static double ScaleFromDistances((Equation Equation, Vec3 Target)[] sightings) => DistanceScale.Fit([.. sightings.Select(each => (each.Target, each.Equation.Value))]);
+    private static double ScaleFromDistances((Equation Equation, Vec3 Target)[] sightings) =>
+        DistanceScale.Fit([.. sightings.Select(each => (each.Target, each.Equation.Value))]);
 }

@@ -21,12 +21,23 @@ internal static class RelativeOrientation
         foreach (Mat3 rotation in Resection.Trials(isLevelled))
         {
             // The baseline is at right angles to the normal of every pair's plane.
-            Vec3 baseline = rays.Aggregate(default(Sym3), (sum, ray) => sum + Sym3.Outer(ray.First.Cross(rotation * ray.Second))).Eigen().Vectors.Row0;
-            var problem = new SmallProblem<Pose>(new(baseline, rotation), isLevelled ? 3 : 5, (pose, rows) => Linearize(rays, pose, rows, isLevelled), Move);
+            Vec3 baseline = rays.Aggregate(default(Sym3), (sum, ray) =>
+                    sum + Sym3.Outer(ray.First.Cross(rotation * ray.Second))
+                )
+                .Eigen()
+                .Vectors.Row0;
+            var problem = new SmallProblem<Pose>(
+                new(baseline, rotation),
+                isLevelled ? 3 : 5,
+                (pose, rows) => Linearize(rays, pose, rows, isLevelled),
+                Move
+            );
             double cost = Solver.Minimize(problem).Cost;
             (Vec3 way, Mat3 turned) = problem.State;
             Mat3 twisted = isLevelled ? turned : Rotations.Exp(Math.PI * way) * turned;
-            Pose best = new Pose[] { new(way, turned), new(-way, turned), new(way, twisted), new(-way, twisted) }.MaxBy(pose => CountInFront(rays, pose));
+            Pose best = new Pose[] { new(way, turned), new(-way, turned), new(way, twisted), new(-way, twisted) }.MaxBy(
+                pose => CountInFront(rays, pose)
+            );
             if (CountInFront(rays, best) >= 0.8 * rays.Length && double.IsFinite(cost))
             {
                 found.Add((best, cost));
@@ -36,7 +47,13 @@ internal static class RelativeOrientation
         List<Pose> distinct = [];
         foreach ((Pose pose, _) in found.OrderBy(each => each.Cost))
         {
-            if (distinct.TrueForAll(known => known.Origin.DistanceTo(pose.Origin) + Rotations.Log(known.Rotation * pose.Rotation.Transposed).Length > 0.1))
+            if (
+                distinct.TrueForAll(known =>
+                    known.Origin.DistanceTo(pose.Origin)
+                        + Rotations.Log(known.Rotation * pose.Rotation.Transposed).Length
+                    > 0.1
+                )
+            )
             {
                 distinct.Add(pose);
             }
@@ -47,29 +64,47 @@ internal static class RelativeOrientation
 
     private static Pose Move(Pose pose, double[] step)
     {
-        Vec3 across = pose.Origin.Perpendicular, turn = step.Length == 3 ? step[2] * Vec3.UnitZ : new(step[3], step[4], step[2]);
-        return new((pose.Origin + step[0] * across + step[1] * pose.Origin.Cross(across)).Unit, Rotations.Exp(turn) * pose.Rotation);
+        Vec3 across = pose.Origin.Perpendicular,
+            turn = step.Length == 3 ? step[2] * Vec3.UnitZ : new(step[3], step[4], step[2]);
+        return new(
+            (pose.Origin + step[0] * across + step[1] * pose.Origin.Cross(across)).Unit,
+            Rotations.Exp(turn) * pose.Rotation
+        );
     }
 
     /// <summary>The triple product t·(a×b), over the size of its gradient by the two rays (Sampson's approximation).</summary>
     private static void Linearize((Vec3 First, Vec3 Second)[] rays, Pose pose, SparseRows rows, bool isLevelled)
     {
-        Vec3 t = pose.Origin, across = t.Perpendicular, third = t.Cross(across);
+        Vec3 t = pose.Origin,
+            across = t.Perpendicular,
+            third = t.Cross(across);
         foreach ((Vec3 a, Vec3 second) in rays)
         {
             Vec3 b = pose.Rotation * second;
-            double alongA = t.Dot(a), alongB = t.Dot(b), squared = 2 - alongA * alongA - alongB * alongB + 1e-6;
-            double triple = t.Dot(a.Cross(b)), scale = Weight / Math.Sqrt(squared);
+            double alongA = t.Dot(a),
+                alongB = t.Dot(b),
+                squared = 2 - alongA * alongA - alongB * alongB + 1e-6;
+            double triple = t.Dot(a.Cross(b)),
+                scale = Weight / Math.Sqrt(squared);
             Vec3 byBaseline = scale * (a.Cross(b) + triple / squared * (alongA * a + alongB * b));
             Vec3 byTurn = scale * b.Cross(t.Cross(a) + triple / squared * alongB * t);
-            ReadOnlySpan<double> gradient = [byBaseline.Dot(across), byBaseline.Dot(third), byTurn.Z, byTurn.X, byTurn.Y];
+            ReadOnlySpan<double> gradient =
+            [
+                byBaseline.Dot(across),
+                byBaseline.Dot(third),
+                byTurn.Z,
+                byTurn.X,
+                byTurn.Y,
+            ];
             rows.EndRow(-scale * triple, gradient[..(isLevelled ? 3 : 5)]);
         }
     }
 
-    private static int CountInFront((Vec3 First, Vec3 Second)[] rays, Pose pose) => rays.Count(ray =>
-    {
-        Vec3 b = pose.Rotation * ray.Second, normal = ray.First.Cross(b);
-        return pose.Origin.Cross(b).Dot(normal) > 0 && pose.Origin.Cross(ray.First).Dot(normal) > 0;
-    });
+    private static int CountInFront((Vec3 First, Vec3 Second)[] rays, Pose pose) =>
+        rays.Count(ray =>
+        {
+            Vec3 b = pose.Rotation * ray.Second,
+                normal = ray.First.Cross(b);
+            return pose.Origin.Cross(b).Dot(normal) > 0 && pose.Origin.Cross(ray.First).Dot(normal) > 0;
+        });
 }

@@ -12,14 +12,29 @@ internal static class Resection
 
     /// <summary>Trial rotations: all round, or about the vertical alone.</summary>
     public static IEnumerable<Mat3> Trials(bool isLevelled) =>
-        isLevelled ? Enumerable.Range(0, 24).Select(i => Rotations.Exp(i * Math.Tau / 24 * Vec3.UnitZ)) : Rotations.Spread(72);
+        isLevelled
+            ? Enumerable.Range(0, 24).Select(i => Rotations.Exp(i * Math.Tau / 24 * Vec3.UnitZ))
+            : Rotations.Spread(72);
 
     /// <param name="near">Decides between a beacon's two mirror positions.</param>
-    public static Solution Solve(Station station, IReadOnlyList<(Equation Equation, Vec3 Target)> sightings, bool isLevelled, Vec3? near)
+    public static Solution Solve(
+        Station station,
+        IReadOnlyList<(Equation Equation, Vec3 Target)> sightings,
+        bool isLevelled,
+        Vec3? near
+    )
     {
         if (!station.Model.HasOrientation)
         {
-            return new PointSolver(near).Solve([.. sightings.Select(each => each.Equation with { Station = station.At(Pose.At(each.Target)), Offset = default })]);
+            return new PointSolver(near).Solve([
+                .. sightings.Select(each =>
+                    each.Equation with
+                    {
+                        Station = station.At(Pose.At(each.Target)),
+                        Offset = default,
+                    }
+                ),
+            ]);
         }
 
         int unknowns = isLevelled ? 4 : 6;
@@ -30,12 +45,24 @@ internal static class Resection
 
         Vec3 centre = Vec3.Mean(sightings.Select(each => each.Target));
         Station atOrigin = station.At(Pose.Identity);
-        Equation[] equations = [.. sightings.Select(each => each.Equation with { Station = atOrigin, Offset = each.Target - centre })];
+        Equation[] equations =
+        [
+            .. sightings.Select(each => each.Equation with { Station = atOrigin, Offset = each.Target - centre }),
+        ];
         double Cost(Pose world) => equations.Sum(e => Math.Pow(e.Residual(world.ToGlobal(e.Offset), out _), 2));
-        IEnumerable<Pose> starts = Trials(isLevelled).SelectMany(rotation => new LinearStart(equations, rotation) is var linear && linear.TryUnique(out Vec3 only)
-            ? [new Pose(only, rotation)]
-            : linear.Candidates().Select(origin => new Pose(origin, rotation)));
-        List<Solution> minima = [.. starts.OrderBy(Cost).Take(Math.Max(6, 160 / equations.Length)).Select(start => Refine(equations, start, unknowns))];
+        IEnumerable<Pose> starts = Trials(isLevelled)
+            .SelectMany(rotation =>
+                new LinearStart(equations, rotation) is var linear && linear.TryUnique(out Vec3 only)
+                    ? [new Pose(only, rotation)]
+                    : linear.Candidates().Select(origin => new Pose(origin, rotation))
+            );
+        List<Solution> minima =
+        [
+            .. starts
+                .OrderBy(Cost)
+                .Take(Math.Max(6, 160 / equations.Length))
+                .Select(start => Refine(equations, start, unknowns)),
+        ];
         if (minima.Count == 0)
         {
             return Solution.Underdetermined("");
@@ -58,9 +85,14 @@ internal static class Resection
             }
         }
 
-        var problem = new SmallProblem<Pose>(start, unknowns, Linearize, (world, step) => unknowns == 6 ? world.Moved(step) : world.Moved(Vec3.From(step), step[3] * Vec3.UnitZ));
+        var problem = new SmallProblem<Pose>(start, unknowns, Linearize, (world, step) =>
+            unknowns == 6 ? world.Moved(step) : world.Moved(Vec3.From(step), step[3] * Vec3.UnitZ)
+        );
         Minimum minimum = Solver.Minimize(problem);
         bool isDetermined = problem.Covariance() is { } covariance && covariance.Diagonal().Skip(3).Sum() < 0.1;
-        return new(problem.State, minimum.Cost, minimum.Surplus) { Status = isDetermined ? FixStatus.Solved : FixStatus.Underdetermined };
+        return new(problem.State, minimum.Cost, minimum.Surplus)
+        {
+            Status = isDetermined ? FixStatus.Solved : FixStatus.Underdetermined,
+        };
     }
 }

@@ -13,14 +13,23 @@ internal static class Scaling
         Matrix paths = given.Map(value => double.IsNaN(value) ? double.PositiveInfinity : value);
         for (int via = 0; via < count; via++)
         {
-            paths.MapIndexedInplace((i, j, value) => double.IsNaN(given[i, j]) ? Math.Min(value, paths[i, via] + paths[via, j]) : value);
+            paths.MapIndexedInplace(
+                (i, j, value) => double.IsNaN(given[i, j]) ? Math.Min(value, paths[i, via] + paths[via, j]) : value
+            );
         }
 
         double longest = paths.Enumerate().Where(double.IsFinite).Max();
         Matrix centring = Matrix.Build.DenseIdentity(count) - 1.0 / count;
         Matrix gram = -0.5 * centring * paths.Map(value => Math.Pow(Math.Min(value, longest), 2)) * centring;
         var spectrum = gram.Evd(MathNet.Numerics.LinearAlgebra.Symmetricity.Symmetric);
-        double Along(int point, int axis) => axis >= count ? 0 : spectrum.EigenVectors[point, count - 1 - axis] * Math.Sqrt(Math.Max(0, spectrum.EigenValues[count - 1 - axis].Real));
-        return [.. Enumerable.Range(0, count).Select(point => new Vec3(Along(point, 0), Along(point, 1), Along(point, 2)))];
+        double Along(int point, int axis) =>
+            axis >= count
+                ? 0
+                : spectrum.EigenVectors[point, count - 1 - axis]
+                    * Math.Sqrt(Math.Max(0, spectrum.EigenValues[count - 1 - axis].Real));
+        return
+        [
+            .. Enumerable.Range(0, count).Select(point => new Vec3(Along(point, 0), Along(point, 1), Along(point, 2))),
+        ];
     }
 }

@@ -18,7 +18,8 @@ internal static class Sides
     /// <param name="keepsStated">Whether the layout grew from the stated poses, whose sides are the user's word.</param>
     public static Minimum Gather(Layout layout, Minimum minimum, bool keepsStated)
     {
-        bool IsPinned(Node node) => (layout.Rules.IsAnchored && node.Anchor is not null) || (keepsStated && node.Station is { IsPosed: true });
+        bool IsPinned(Node node) =>
+            (layout.Rules.IsAnchored && node.Anchor is not null) || (keepsStated && node.Station is { IsPosed: true });
         foreach (Node[] movers in new[] { Points(layout), Beacons(layout) })
         {
             if (Mirror(layout, movers) is not var (centre, normal, _))
@@ -29,7 +30,11 @@ internal static class Sides
             double Side(Node node) => Math.Sign((At(layout, node) - centre).Dot(normal));
             double majority = Math.Sign(0.5 + movers.Sum(node => Side(node) * (IsPinned(node) ? movers.Length : 1)));
             Node[] strays = [.. movers.Where(node => Side(node) != majority && !IsPinned(node))];
-            if (strays.Length > 0 && Reflected(layout, strays, centre, normal) is var (trial, reached) && IsAsGood(reached, minimum, 2 * Minima.DecisiveLead + 2 * strays.Length))
+            if (
+                strays.Length > 0
+                && Reflected(layout, strays, centre, normal) is var (trial, reached)
+                && IsAsGood(reached, minimum, 2 * Minima.DecisiveLead + 2 * strays.Length)
+            )
             {
                 trial.Poses.CopyTo(layout.Poses, 0);
                 minimum = reached;
@@ -45,9 +50,12 @@ internal static class Sides
         Minimum? minimum = null;
         foreach (Node beacon in Beacons(sample).Where(beacon => beacon is { Anchor: null, Station.IsPosed: false }))
         {
-            if (Mirror(sample, [beacon]) is var (centre, normal, _) && Reflected(sample, [beacon], centre, normal) is var (trial, reached)
+            if (
+                Mirror(sample, [beacon]) is var (centre, normal, _)
+                && Reflected(sample, [beacon], centre, normal) is var (trial, reached)
                 && IsAsGood(reached, minimum ??= sample.Copy().Adjust(60), Minima.DecisiveLead)
-                && (At(trial, beacon) - centre).Dot(normal) * (At(sample, beacon) - centre).Dot(normal) < 0)
+                && (At(trial, beacon) - centre).Dot(normal) * (At(sample, beacon) - centre).Dot(normal) < 0
+            )
             {
                 yield return beacon;
             }
@@ -59,28 +67,49 @@ internal static class Sides
     /// such a network from flexing (Bolker and Roth 1980).
     /// </summary>
     public static double? Relief(Layout layout) =>
-        (Mirror(layout, Points(layout)), Mirror(layout, Beacons(layout))) is ({ } ceiling, { } floor) ? double.Hypot(ceiling.Thickness, floor.Thickness) : null;
+        (Mirror(layout, Points(layout)), Mirror(layout, Beacons(layout))) is ({ } ceiling, { } floor)
+            ? double.Hypot(ceiling.Thickness, floor.Thickness)
+            : null;
 
     /// <summary>A node's mirror image. A body is turned so that its targets land on their images, as a flat one can be.</summary>
     public static Pose Image(Node node, Pose pose, Vec3 centre, Vec3 normal)
     {
         Vec3 Reflect(Vec3 point) => point - 2 * (point - centre).Dot(normal) * normal;
-        return node.Shape is { Targets: var targets } ? Pose.Fit(targets, [.. targets.Select(pose.ToGlobal).Select(Reflect)]) : Pose.At(Reflect(pose.Origin));
+        return node.Shape is { Targets: var targets }
+            ? Pose.Fit(targets, [.. targets.Select(pose.ToGlobal).Select(Reflect)])
+            : Pose.At(Reflect(pose.Origin));
     }
 
     private static Vec3 At(Layout layout, Node node) => layout.Poses[node.Index]!.Value.Origin;
 
     private static Node[] Points(Layout layout) =>
-        [.. layout.Survey.Subjects.Where(subject => layout.Poses[subject.Index] is not null && Array.TrueForAll(subject.Equations, e => e.Quantity.IsLength()))];
+        [
+            .. layout.Survey.Subjects.Where(subject =>
+                layout.Poses[subject.Index] is not null
+                && Array.TrueForAll(subject.Equations, e => e.Quantity.IsLength())
+            ),
+        ];
 
-    private static Node[] Beacons(Layout layout) => [.. layout.Survey.ActiveSensors().Where(sensor => layout.Poses[sensor.Index] is not null && !sensor.HasOrientation)];
+    private static Node[] Beacons(Layout layout) =>
+        [
+            .. layout
+                .Survey.ActiveSensors()
+                .Where(sensor => layout.Poses[sensor.Index] is not null && !sensor.HasOrientation),
+        ];
 
     /// <summary>The plane of the far ends of some nodes' distances, if there is one.</summary>
     private static (Vec3 Centre, Vec3 Normal, double Thickness)? Mirror(Layout layout, Node[] movers)
     {
-        Vec3[] ends = [.. movers.SelectMany(node => node.Station is null
-            ? node.Equations.Select(e => layout.Poses[e.Station.Index]?.Origin).OfType<Vec3>()
-            : layout.Sightings(node).Select(each => each.Target)).Distinct()];
+        Vec3[] ends =
+        [
+            .. movers
+                .SelectMany(node =>
+                    node.Station is null
+                        ? node.Equations.Select(e => layout.Poses[e.Station.Index]?.Origin).OfType<Vec3>()
+                        : layout.Sightings(node).Select(each => each.Target)
+                )
+                .Distinct(),
+        ];
         if (ends.Length < 3)
         {
             return null;
@@ -88,15 +117,20 @@ internal static class Sides
 
         (Vec3 centre, (Vec3 variances, Mat3 axes)) = (Vec3.Mean(ends), Sym3.Scatter(ends).Eigen());
         double thickness = Math.Sqrt(Math.Max(variances.X, 0));
-        return thickness < Thin * movers.Average(node => Math.Abs((At(layout, node) - centre).Dot(axes[0]))) ? (centre, axes[0], thickness) : null;
+        return thickness < Thin * movers.Average(node => Math.Abs((At(layout, node) - centre).Dot(axes[0])))
+            ? (centre, axes[0], thickness)
+            : null;
     }
 
     private static (Layout Trial, Minimum Reached) Reflected(Layout layout, Node[] nodes, Vec3 centre, Vec3 normal)
     {
         Layout trial = layout.Copy();
-        Array.ForEach(nodes, node => trial.Poses[node.Index] = Image(node, layout.Poses[node.Index]!.Value, centre, normal));
+        Array.ForEach(nodes, node =>
+            trial.Poses[node.Index] = Image(node, layout.Poses[node.Index]!.Value, centre, normal)
+        );
         return (trial, trial.Adjust(60));
     }
 
-    private static bool IsAsGood(Minimum trial, Minimum best, double lead) => trial.Cost < best.Cost + lead * Math.Max(1, best.Cost / Math.Max(1, best.Surplus + 6));
+    private static bool IsAsGood(Minimum trial, Minimum best, double lead) =>
+        trial.Cost < best.Cost + lead * Math.Max(1, best.Cost / Math.Max(1, best.Surplus + 6));
 }

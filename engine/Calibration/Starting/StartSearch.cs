@@ -10,7 +10,8 @@ internal sealed class StartSearch(Survey survey, bool isLevelled, IListener list
 {
     private readonly Survey _sample = survey.Sample();
     private readonly List<(Layout Layout, Minimum Minimum)> _whole = [];
-    private Layout? _furthest, _stated;
+    private Layout? _furthest,
+        _stated;
 
     /// <summary>The layouts that fit all of the data about as well as the best.</summary>
     public IEnumerable<Layout> Rivals => _sample.Subjects.Length < survey.Subjects.Length ? [] : Best;
@@ -21,21 +22,26 @@ internal sealed class StartSearch(Survey survey, bool isLevelled, IListener list
         bool hasDirections = _sample.Equations.Any(e => !e.Quantity.IsLength());
 
         // With distances alone, false minima can fit well; so those are not trusted until they have been met several times.
-        _ = seeds.Stated().Any(seed => Try(_stated = seed) && IsConvincing)
+        _ =
+            seeds.Stated().Any(seed => Try(_stated = seed) && IsConvincing)
             || seeds.FromGeometry().Any(seed => Try(seed) && ((hasDirections && IsConvincing) || Repeats >= 3))
             || (hasDirections && _whole.Count > 0 && _whole[0].Minimum.Cost < 100 * (_whole[0].Minimum.Surplus + 7))
             || seeds.FromDistances().Any(seed => Try(seed) && Repeats >= (IsConvincing ? 3 : 8));
         return _whole.Count == 0 ? throw Troubles.CannotStart(_furthest ?? new(_sample, new(), listener.Cancellation))
-            : Best.Contains(_stated) ? _stated! : _whole[0].Layout;
+            : Best.Contains(_stated) ? _stated!
+            : _whole[0].Layout;
     }
 
-    private IEnumerable<Layout> Best => _whole.Where(other => Rank(other.Minimum) < Rank(_whole[0].Minimum) + 6).Select(other => other.Layout);
+    private IEnumerable<Layout> Best =>
+        _whole.Where(other => Rank(other.Minimum) < Rank(_whole[0].Minimum) + 6).Select(other => other.Layout);
 
     private bool IsConvincing => Fits(_whole[0].Minimum);
 
-    private int Repeats => _whole.Count(other => Rank(other.Minimum) < Rank(_whole[0].Minimum) + 0.5 + 1e-3 * _whole[0].Minimum.Cost);
+    private int Repeats =>
+        _whole.Count(other => Rank(other.Minimum) < Rank(_whole[0].Minimum) + 0.5 + 1e-3 * _whole[0].Minimum.Cost);
 
-    private static bool Fits(Minimum minimum) => minimum.Cost < Quantiles.ChiSquare(Math.Max(1, minimum.Surplus + 6), 1e-3);
+    private static bool Fits(Minimum minimum) =>
+        minimum.Cost < Quantiles.ChiSquare(Math.Max(1, minimum.Surplus + 6), 1e-3);
 
     private bool Try(Layout seed)
     {
@@ -47,7 +53,11 @@ internal sealed class StartSearch(Survey survey, bool isLevelled, IListener list
             layout.Grow();
         }
 
-        if (layout.Missing.Any() || !layout.Rules.HasScale || !layout.Survey.Subjects.Any(subject => layout.Poses[subject.Index] is not null))
+        if (
+            layout.Missing.Any()
+            || !layout.Rules.HasScale
+            || !layout.Survey.Subjects.Any(subject => layout.Poses[subject.Index] is not null)
+        )
         {
             _furthest = _furthest is null || seed.Missing.Count() < _furthest.Missing.Count() ? seed : _furthest;
             return false;
@@ -72,5 +82,7 @@ internal sealed class StartSearch(Survey survey, bool isLevelled, IListener list
     }
 
     /// <summary>A layout must not win by leaving subjects out, so each surplus equation that it explains is worth a great deal.</summary>
-    private double Rank(Minimum minimum) => minimum.Cost - 10 * Math.Max(1, _whole.Min(each => each.Minimum.Cost / Math.Max(1, each.Minimum.Surplus))) * minimum.Surplus;
+    private double Rank(Minimum minimum) =>
+        minimum.Cost
+        - 10 * Math.Max(1, _whole.Min(each => each.Minimum.Cost / Math.Max(1, each.Minimum.Surplus))) * minimum.Surplus;
 }

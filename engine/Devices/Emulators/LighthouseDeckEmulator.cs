@@ -9,7 +9,12 @@ namespace LvmTools.Devices.Emulators;
 internal sealed class LighthouseDeckEmulator : Emulator
 {
     /// <summary>The photodiodes of Bitcraze's deck: a rectangle of 30 by 15 mm.</summary>
-    public static readonly Body Deck = new([new("0", -15, 7.5, 0), new("1", -15, -7.5, 0), new("2", 15, 7.5, 0), new("3", 15, -7.5, 0)]);
+    public static readonly Body Deck = new([
+        new("0", -15, 7.5, 0),
+        new("1", -15, -7.5, 0),
+        new("2", 15, 7.5, 0),
+        new("3", 15, -7.5, 0),
+    ]);
 
     private readonly IEnumerator<IEnumerable<byte[]>> _batches;
     private readonly double _interval;
@@ -25,7 +30,13 @@ internal sealed class LighthouseDeckEmulator : Emulator
             throw new LvmException("The deck has four inputs, so the body's targets must be named 0 to 3.");
         }
 
-        var signal = new SignalSimulator(scene.Network, body, _ => scene.Pose * Pose.At(-(body.Tip ?? default)), scene.Options.Seed, scene.Options.NoiseScale);
+        var signal = new SignalSimulator(
+            scene.Network,
+            body,
+            _ => scene.Pose * Pose.At(-(body.Tip ?? default)),
+            scene.Options.Seed,
+            scene.Options.NoiseScale
+        );
         bool isFirstVersion = scene.Network.Sensors.Any(sensor => sensor.Kind == SensorKind.LighthouseV1);
         Station[] stations = signal.Stations(isFirstVersion ? SensorKind.LighthouseV1 : SensorKind.LighthouseV2);
         foreach ((int order, Station station) in stations.Index())
@@ -33,11 +44,40 @@ internal sealed class LighthouseDeckEmulator : Emulator
             Names[Invariant($"{(isFirstVersion ? order : SignalSimulator.ChannelOf(station))}")] = station.Name;
         }
 
-        _interval = (isFirstVersion ? Signal.Frame : 1 / stations.Sum(station => 1 / Signal.Period(SignalSimulator.ChannelOf(station)))) / Signal.TickRate;
-        _batches = (isFirstVersion
-            ? signal.Version1().Select(frame => frame.Select(pulse => Frame(pulse.Target, pulse.Start, pulse.Length, null, false, 0)))
-            : signal.Version2().Select(turn => turn.GroupBy(hit => Math.Round((hit.Time - turn[0].Time) / 2e5)).SelectMany(sweep => sweep.OrderBy(hit => hit.Time)
-                .Select((hit, i) => Frame(hit.Target, hit.Time, 200, i == 0 ? null : hit.Channel, hit.Bit, i == 1 ? hit.Time - hit.Zero : 0))))).GetEnumerator();
+        _interval =
+            (
+                isFirstVersion
+                    ? Signal.Frame
+                    : 1 / stations.Sum(station => 1 / Signal.Period(SignalSimulator.ChannelOf(station)))
+            ) / Signal.TickRate;
+        _batches = (
+            isFirstVersion
+                ? signal
+                    .Version1()
+                    .Select(frame =>
+                        frame.Select(pulse => Frame(pulse.Target, pulse.Start, pulse.Length, null, false, 0))
+                    )
+                : signal
+                    .Version2()
+                    .Select(turn =>
+                        turn.GroupBy(hit => Math.Round((hit.Time - turn[0].Time) / 2e5))
+                            .SelectMany(sweep =>
+                                sweep
+                                    .OrderBy(hit => hit.Time)
+                                    .Select(
+                                        (hit, i) =>
+                                            Frame(
+                                                hit.Target,
+                                                hit.Time,
+                                                200,
+                                                i == 0 ? null : hit.Channel,
+                                                hit.Bit,
+                                                i == 1 ? hit.Time - hit.Zero : 0
+                                            )
+                                    )
+                            )
+                    )
+        ).GetEnumerator();
     }
 
     public override byte[] Next()
@@ -52,13 +92,27 @@ internal sealed class LighthouseDeckEmulator : Emulator
         _pose = _scene.Pose;
         bool marks = Time > _marked + 0.5;
         _marked = marks ? Time : _marked;
-        return [.. Enumerable.Repeat((byte)0xFF, marks ? LighthouseDeckDecoder.FrameLength : 0), .. _batches.Current.SelectMany(frame => frame)];
+        return
+        [
+            .. Enumerable.Repeat((byte)0xFF, marks ? LighthouseDeckDecoder.FrameLength : 0),
+            .. _batches.Current.SelectMany(frame => frame),
+        ];
     }
 
     /// <summary>Times come in ticks of 48 MHz; the deck counts at 24 MHz, and its offsets at 6 MHz.</summary>
     private static byte[] Frame(Target target, double time, double width, int? channel, bool bit, double offset)
     {
-        static byte[] Little(double value, int count) => [.. Enumerable.Range(0, count).Select(i => (byte)((long)Math.Round(value) >> (8 * i)))];
-        return [(byte)((target.Name[0] - '0') | (bit ? 4 : 0) | (channel << 3 ?? 0x80)), .. Little(width / 2, 2), .. Little(offset / 8, 3), 0, 0, 0, .. Little(time / 2, 3)];
+        static byte[] Little(double value, int count) =>
+            [.. Enumerable.Range(0, count).Select(i => (byte)((long)Math.Round(value) >> (8 * i)))];
+        return
+        [
+            (byte)((target.Name[0] - '0') | (bit ? 4 : 0) | (channel << 3 ?? 0x80)),
+            .. Little(width / 2, 2),
+            .. Little(offset / 8, 3),
+            0,
+            0,
+            0,
+            .. Little(time / 2, 3),
+        ];
     }
 }

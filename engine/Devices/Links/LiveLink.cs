@@ -5,7 +5,10 @@ namespace LvmTools.Devices.Links;
 /// <summary>A wire that a thread of its own keeps reading, so that bytes are timed and recorded on arrival however slow the consumer is.</summary>
 internal sealed class LiveLink : ILink
 {
-    private static readonly (double Seconds, long Stamp) Origin = ((DateTime.UtcNow - DateTime.UnixEpoch).TotalSeconds, Stopwatch.GetTimestamp());
+    private static readonly (double Seconds, long Stamp) Origin = (
+        (DateTime.UtcNow - DateTime.UnixEpoch).TotalSeconds,
+        Stopwatch.GetTimestamp()
+    );
 
     private readonly string _name;
     private readonly Func<CancellationToken, IWire> _open;
@@ -19,9 +22,17 @@ internal sealed class LiveLink : ILink
     private Thread? _thread;
     private volatile IWire? _wire;
     private LvmException? _fault;
-    private long _backlog, _lost;
+    private long _backlog,
+        _lost;
 
-    public LiveLink(string name, Func<CancellationToken, IWire> open, bool reconnects, Recorder? recorder, CancellationToken cancellation, long largestBacklog = Limits.BacklogBytes)
+    public LiveLink(
+        string name,
+        Func<CancellationToken, IWire> open,
+        bool reconnects,
+        Recorder? recorder,
+        CancellationToken cancellation,
+        long largestBacklog = Limits.BacklogBytes
+    )
     {
         (_name, _open, _reconnects, _recorder, _largestBacklog) = (name, open, reconnects, recorder, largestBacklog);
         Resume(cancellation);
@@ -86,7 +97,13 @@ internal sealed class LiveLink : ILink
         {
             _wire?.Write(bytes);
         }
-        catch (Exception error) when (error is IOException or TimeoutException or InvalidOperationException or System.Net.Sockets.SocketException)
+        catch (Exception error)
+            when (error
+                    is IOException
+                        or TimeoutException
+                        or InvalidOperationException
+                        or System.Net.Sockets.SocketException
+            )
         {
             // The reading thread reports a broken wire, after all that came before it; an unanswered request times out.
             return;
@@ -129,9 +146,17 @@ internal sealed class LiveLink : ILink
             if (_backlog > _largestBacklog)
             {
                 // The older half goes, so that a reader who comes back late still meets the present.
-                Chunk[] all = [.. _waiting], gone = all[..((all.Length + 1) / 2)];
+                Chunk[] all = [.. _waiting],
+                    gone = all[..((all.Length + 1) / 2)];
                 _waiting.Clear();
-                Array.ForEach([new(ChunkKind.Gap, gone[^1].Time, []), .. gone.Where(old => old.Kind == ChunkKind.Mark), .. all[gone.Length..]], _waiting.Enqueue);
+                Array.ForEach(
+                    [
+                        new(ChunkKind.Gap, gone[^1].Time, []),
+                        .. gone.Where(old => old.Kind == ChunkKind.Mark),
+                        .. all[gone.Length..],
+                    ],
+                    _waiting.Enqueue
+                );
                 _backlog = _waiting.Sum(kept => (long)Weight(kept));
                 Interlocked.Add(ref _lost, gone.Sum(old => (long)old.Bytes.Length));
             }
@@ -158,8 +183,11 @@ internal sealed class LiveLink : ILink
         }
         catch (Exception error)
         {
-            string message = $"{_name} was lost: {error.Message.TrimEnd('.')}. Check the cable and the power; with -Reconnect, Connect-LvmDevice keeps trying.";
-            _fault = stop.IsCancellationRequested ? null : error as LvmException ?? new(Problem.DeviceUnavailable, message, default, error);
+            string message =
+                $"{_name} was lost: {error.Message.TrimEnd('.')}. Check the cable and the power; with -Reconnect, Connect-LvmDevice keeps trying.";
+            _fault = stop.IsCancellationRequested
+                ? null
+                : error as LvmException ?? new(Problem.DeviceUnavailable, message, default, error);
         }
         finally
         {

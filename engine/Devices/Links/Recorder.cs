@@ -50,11 +50,20 @@ internal sealed class Recorder : IDisposable
         try
         {
             Start();
-            _file!.Write(Encoding.ASCII.GetBytes(Invariant($"{chunk.Time} {(char)chunk.Kind} {Convert.ToBase64String(chunk.Bytes)}\n")));
+            _file!.Write(
+                Encoding.ASCII.GetBytes(
+                    Invariant($"{chunk.Time} {(char)chunk.Kind} {Convert.ToBase64String(chunk.Bytes)}\n")
+                )
+            );
         }
         catch (IOException error)
         {
-            throw new LvmException(Problem.DeviceFault, $"The recording cannot be written, so the device was stopped. {error.Message}", new(_path), error);
+            throw new LvmException(
+                Problem.DeviceFault,
+                $"The recording cannot be written, so the device was stopped. {error.Message}",
+                new(_path),
+                error
+            );
         }
     }
 

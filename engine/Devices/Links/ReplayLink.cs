@@ -15,9 +15,16 @@ internal sealed class ReplayLink : ILink
     public ReplayLink(string path)
     {
         _path = path;
-        if (InputFile.Opening(path) is ['{', ..] opening && opening.Contains(Recorder.Format.Name, StringComparison.Ordinal))
+        if (
+            InputFile.Opening(path) is ['{', ..] opening
+            && opening.Contains(Recorder.Format.Name, StringComparison.Ordinal)
+        )
         {
-            Options = Recorder.Format.Read(InputFile.Lines(path, new QuietListener()).First(line => line.Text.Trim() != "").Text, new(path, 1), DeviceOptions.From);
+            Options = Recorder.Format.Read(
+                InputFile.Lines(path, new QuietListener()).First(line => line.Text.Trim() != "").Text,
+                new(path, 1),
+                DeviceOptions.From
+            );
         }
 
         _chunks = (Options is null ? Dump() : Events()).GetEnumerator();
@@ -36,12 +43,11 @@ internal sealed class ReplayLink : ILink
         return hasMore ? _chunks.Current : null;
     }
 
-    public void Send(byte[] bytes)
-    {
-    }
+    public void Send(byte[] bytes) { }
 
     /// <summary>Where the live run skipped ahead to fresh readings, so does its replay.</summary>
-    public bool Mark() => Options is not null && _marksTaken < (_marks ??= Events().Count(chunk => chunk.Kind == ChunkKind.Mark));
+    public bool Mark() =>
+        Options is not null && _marksTaken < (_marks ??= Events().Count(chunk => chunk.Kind == ChunkKind.Mark));
 
     public void Dispose() => _chunks.Dispose();
 
@@ -49,7 +55,7 @@ internal sealed class ReplayLink : ILink
     {
         using Stream stream = InputFile.Open(_path);
         byte[] buffer = new byte[1024];
-        for (int count; (count = stream.Read(buffer)) > 0;)
+        for (int count; (count = stream.Read(buffer)) > 0; )
         {
             yield return new(ChunkKind.Received, 0, buffer[..count]);
         }
@@ -62,7 +68,11 @@ internal sealed class ReplayLink : ILink
         {
             string[] words = line.Text.Split(' ', StringSplitOptions.RemoveEmptyEntries);
             string bytes = words.ElementAtOrDefault(2) ?? "";
-            yield return line.IsEnded && words is [_, [var kind], ..] && NumberReader.TryPlain(words[0], out double time) && Enum.IsDefined((ChunkKind)kind) && Base64.IsValid(bytes)
+            yield return line.IsEnded
+            && words is [_, [var kind], ..]
+            && NumberReader.TryPlain(words[0], out double time)
+            && Enum.IsDefined((ChunkKind)kind)
+            && Base64.IsValid(bytes)
                 ? new((ChunkKind)kind, last = time, Convert.FromBase64String(bytes))
                 : new(ChunkKind.Gap, last, []);
         }

@@ -27,12 +27,19 @@ internal sealed class TcpWire : IWire
             _socket.Dispose();
             cancellation.ThrowIfCancellationRequested();
             string cause = error is SocketException ? error.Message : "No answer";
-            throw new LvmException(Problem.DeviceUnavailable, $"Cannot connect to {address}: {cause.TrimEnd('.')}. Check that it is switched on, and that no other program is connected to it.", default, error);
+            throw new LvmException(
+                Problem.DeviceUnavailable,
+                $"Cannot connect to {address}: {cause.TrimEnd('.')}. Check that it is switched on, and that no other program is connected to it.",
+                default,
+                error
+            );
         }
     }
 
-    public int Read(byte[] buffer) => !_socket.Poll(100_000, SelectMode.SelectRead) ? 0
-        : _socket.Receive(buffer) is > 0 and var count ? count : throw new IOException("The other end closed the connection.");
+    public int Read(byte[] buffer) =>
+        !_socket.Poll(100_000, SelectMode.SelectRead) ? 0
+        : _socket.Receive(buffer) is > 0 and var count ? count
+        : throw new IOException("The other end closed the connection.");
 
     public void Write(byte[] bytes) => _socket.Send(bytes);
 

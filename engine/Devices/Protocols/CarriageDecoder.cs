@@ -30,21 +30,32 @@ internal sealed class CarriageDecoder(DeviceOptions options) : LineDecoder(optio
     public static string Seal(string text) => Invariant($"{text}*{text.Aggregate(0, (sum, next) => sum ^ next):X2}\n");
 
     /// <summary>The words of a line whose checksum holds, or none.</summary>
-    public static string[] Open(string line) => line.Trim() is [.. var text, '*', _, _] whole && Seal(text) == whole + "\n" ? text.Split(' ') : [];
+    public static string[] Open(string line) =>
+        line.Trim() is [.. var text, '*', _, _] whole && Seal(text) == whole + "\n" ? text.Split(' ') : [];
 
     /// <summary>The number for the next command, which its answer repeats.</summary>
     public int NextSequence() => _sequence = _sequence % 30_000 + 1;
 
     protected override string? Read(double time, string line)
     {
-        static long? Number(string word) => long.TryParse(word, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long value) ? value : null;
+        static long? Number(string word) =>
+            long.TryParse(word, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long value)
+                ? value
+                : null;
         switch (Open(line))
         {
             case ["CARRIAGE", "1"]:
                 Starts++;
                 return null;
-            case [var first, [var letter and ('I' or 'M' or 'S' or 'W')], var a, var b, var c] when (Number(first), Number(a), Number(b), Number(c)) is ({ } sequence, { } left, { } right, { } echo):
-                Status = new((int)sequence, (CarriageState)"IMSW".IndexOf(letter, StringComparison.Ordinal), left, right, (int)echo);
+            case [var first, [var letter and ('I' or 'M' or 'S' or 'W')], var a, var b, var c]
+                when (Number(first), Number(a), Number(b), Number(c)) is ({ } sequence, { } left, { } right, { } echo):
+                Status = new(
+                    (int)sequence,
+                    (CarriageState)"IMSW".IndexOf(letter, StringComparison.Ordinal),
+                    left,
+                    right,
+                    (int)echo
+                );
                 return null;
             default:
                 return "damaged line";

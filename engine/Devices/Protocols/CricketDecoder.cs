@@ -16,7 +16,8 @@ internal sealed partial class CricketDecoder(DeviceOptions options) : LineDecode
     private readonly double _speed = Sound.Speed(options.Temperature ?? 20);
     private readonly List<Reading> _open = [];
     private double _opened;
-    private string _keys = "", _candidate = "";
+    private string _keys = "",
+        _candidate = "";
     private int _candidateCount;
     private bool _hasWarned;
 
@@ -42,26 +43,42 @@ internal sealed partial class CricketDecoder(DeviceOptions options) : LineDecode
             }
         }
 
-        int? Number(string key) => int.TryParse(fields.GetValueOrDefault(key), NumberStyles.None, CultureInfo.InvariantCulture, out int value) && value is > 0 and < 100_000 ? value : null;
+        int? Number(string key) =>
+            int.TryParse(fields.GetValueOrDefault(key), NumberStyles.None, CultureInfo.InvariantCulture, out int value)
+            && value is > 0 and < 100_000
+                ? value
+                : null;
         (int? flight, int? centimetres) = (Number("DR"), Number("DB"));
         if (!fields.ContainsKey("DR") && !fields.ContainsKey("DB"))
         {
             return fields.ContainsKey("TS") ? "chirp whose ultrasound was not heard" : "half or spliced line";
         }
 
-        if (!IsWhole(fields) || !fields.TryGetValue("ID", out string? id) || !Id().IsMatch(id) || (fields.ContainsKey("DR") ? flight : centimetres) is null || !Agree(flight, centimetres))
+        if (
+            !IsWhole(fields)
+            || !fields.TryGetValue("ID", out string? id)
+            || !Id().IsMatch(id)
+            || (fields.ContainsKey("DR") ? flight : centimetres) is null
+            || !Agree(flight, centimetres)
+        )
         {
             return "half or spliced line";
         }
 
         if (flight is not null && Options.Temperature is null && !_hasWarned)
         {
-            Warnings.Enqueue("The air is taken to be at 20 °C. Each degree changes a distance by 0.17 %; give -Temperature.");
+            Warnings.Enqueue(
+                "The air is taken to be at 20 °C. Each degree changes a distance by 0.17 %; give -Temperature."
+            );
             _hasWarned = true;
         }
 
         string sensor = NameOf(string.Join(':', id.ToLowerInvariant().Split(':').Select(part => part.PadLeft(2, '0'))));
-        Advance(_open.Exists(reading => reading.Sensor == sensor) || _open.Count >= Limits.Sensors ? double.PositiveInfinity : time);
+        Advance(
+            _open.Exists(reading => reading.Sensor == sensor) || _open.Count >= Limits.Sensors
+                ? double.PositiveInfinity
+                : time
+        );
         _opened = _open.Count == 0 ? time : _opened;
 
         // DB is rounded down to whole centimetres.
@@ -70,7 +87,9 @@ internal sealed partial class CricketDecoder(DeviceOptions options) : LineDecode
     }
 
     /// <summary>DB is DR in centimetres or inches, at some speed of sound. A line where they disagree has lost digits.</summary>
-    private static bool Agree(int? flight, int? whole) => flight is not { } time || whole is not { } length
+    private static bool Agree(int? flight, int? whole) =>
+        flight is not { } time
+        || whole is not { } length
         || Array.Exists([10, 25.4], unit => time * 0.36 / unit > length - 1 && time * 0.32 / unit < length + 2);
 
     [GeneratedRegex("^[0-9a-fA-F]{1,2}(:[0-9a-fA-F]{1,2}){7}$")]
@@ -84,8 +103,14 @@ internal sealed partial class CricketDecoder(DeviceOptions options) : LineDecode
     {
         string keys = string.Join(',', fields.Keys);
         (_candidate, _candidateCount) = (keys, keys == _candidate ? _candidateCount + 1 : 1);
-        bool endsAsDefault = keys.EndsWith("TS", StringComparison.Ordinal), isPart = "VR,ID,SP,DB,DR,TM".StartsWith(keys, StringComparison.Ordinal);
-        _keys = endsAsDefault || (_keys == "" && !isPart) || (_candidateCount >= 3 && !_keys.StartsWith(keys, StringComparison.Ordinal)) ? keys : _keys;
+        bool endsAsDefault = keys.EndsWith("TS", StringComparison.Ordinal),
+            isPart = "VR,ID,SP,DB,DR,TM".StartsWith(keys, StringComparison.Ordinal);
+        _keys =
+            endsAsDefault
+            || (_keys == "" && !isPart)
+            || (_candidateCount >= 3 && !_keys.StartsWith(keys, StringComparison.Ordinal))
+                ? keys
+                : _keys;
         return keys == _keys;
     }
 }

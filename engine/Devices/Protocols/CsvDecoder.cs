@@ -11,14 +11,19 @@ internal sealed class CsvDecoder : LineDecoder, IListener
     /// <summary>After this many seconds without a row, the observations in progress are whole.</summary>
     private const double Pause = 0.25;
 
-    private static readonly Schema Readings = new("an observation table", [ObservationTable.Schema.Required[1]], [Fields.Point, .. ObservationTable.Schema.Optional]);
+    private static readonly Schema Readings = new(
+        "an observation table",
+        [ObservationTable.Schema.Required[1]],
+        [Fields.Point, .. ObservationTable.Schema.Optional]
+    );
 
     private readonly OrderedDictionary<string, List<Reading>> _open = [];
     private readonly LighthouseFeed _feed;
     private (Header Header, CellSplitter Splitter, NumberReader Numbers, string Line, bool IsPulses)? _table;
     private Version1Decoder? _pulses;
     private double? _openTime;
-    private double _opened, _lastRow;
+    private double _opened,
+        _lastRow;
 
     public CsvDecoder(DeviceOptions options)
         : base(options)
@@ -26,7 +31,9 @@ internal sealed class CsvDecoder : LineDecoder, IListener
         _feed = new(Dropped, Ready, NameOf);
         if (options.Header != "" && !TryHeader(options.Header))
         {
-            throw new LvmException($"{Words.Quote(options.Header)} is not the header of an observation table or a pulse table. {string.Join(' ', Warnings)}".TrimEnd());
+            throw new LvmException(
+                $"{Words.Quote(options.Header)} is not the header of an observation table or a pulse table. {string.Join(' ', Warnings)}".TrimEnd()
+            );
         }
     }
 
@@ -39,9 +46,7 @@ internal sealed class CsvDecoder : LineDecoder, IListener
 
     void IListener.OnWarning(string message) => Warnings.Enqueue(message);
 
-    void IListener.OnProgress(string status, double fraction)
-    {
-    }
+    void IListener.OnProgress(string status, double fraction) { }
 
     public override void Advance(double time)
     {
@@ -72,11 +77,23 @@ internal sealed class CsvDecoder : LineDecoder, IListener
     {
         foreach (Schema schema in new[] { CaptureFile.Schema, Readings })
         {
-            if (line.Count(char.IsLetter) > 8 && DelimitedText.Detect([new(1, line)], schema) is (var separator, 1) && new CellSplitter(separator) is var splitter && splitter.Split(line) is { } names && Header.Score(names, schema) >= 2)
+            if (
+                line.Count(char.IsLetter) > 8
+                && DelimitedText.Detect([new(1, line)], schema) is (var separator, 1)
+                && new CellSplitter(separator) is var splitter
+                && splitter.Split(line) is { } names
+                && Header.Score(names, schema) >= 2
+            )
             {
                 try
                 {
-                    _table = (new(names, schema, new("header"), new() { Listener = this }), splitter, new(separator == ',' ? DecimalSeparator.Point : null), line, schema != Readings);
+                    _table = (
+                        new(names, schema, new("header"), new() { Listener = this }),
+                        splitter,
+                        new(separator == ',' ? DecimalSeparator.Point : null),
+                        line,
+                        schema != Readings
+                    );
                     return true;
                 }
                 catch (LvmException problem)
@@ -130,15 +147,29 @@ internal sealed class CsvDecoder : LineDecoder, IListener
 
         string sensor = NameOf(first.Sensor);
         _open.TryGetValue(row.Point, out List<Reading>? known);
-        if (row.Time != _openTime || _open.Count > Limits.Sensors || known?.Count > Limits.ReadingsPerObservation - 10
-            || (row.Time is null && (known is null || known.Exists(old => old.Sensor == sensor && old.Target == first.Target && old.Quantity == first.Quantity))))
+        if (
+            row.Time != _openTime
+            || _open.Count > Limits.Sensors
+            || known?.Count > Limits.ReadingsPerObservation - 10
+            || (
+                row.Time is null
+                && (
+                    known is null
+                    || known.Exists(old =>
+                        old.Sensor == sensor && old.Target == first.Target && old.Quantity == first.Quantity
+                    )
+                )
+            )
+        )
         {
             Close();
             known = null;
         }
 
         (_openTime, _opened) = (row.Time, _open.Count == 0 ? time : _opened);
-        (known ?? (_open[row.Point] = [])).AddRange(sensor == first.Sensor ? row.Readings : row.Readings.Select(reading => reading with { Sensor = sensor }));
+        (known ?? (_open[row.Point] = [])).AddRange(
+            sensor == first.Sensor ? row.Readings : row.Readings.Select(reading => reading with { Sensor = sensor })
+        );
     }
 
     private void Close()

@@ -29,16 +29,17 @@ internal abstract class Decoder(DeviceOptions options)
     protected DeviceOptions Options => options;
 
     /// <summary>The one place that maps protocols to their decoders and usual baud rates.</summary>
-    public static (Decoder Decoder, int BaudRate) For(DeviceOptions options) => options.Protocol switch
-    {
-        Protocol.Cricket => (new CricketDecoder(options), 115_200),
-        Protocol.Dwm1001 => (new Dwm1001Decoder(options), 115_200),
-        Protocol.GeoCom => (new GeoComDecoder(options), 9600),
-        Protocol.LighthouseDeck => (new LighthouseDeckDecoder(options), 230_400),
-        Protocol.Csv => (new CsvDecoder(options), 115_200),
-        Protocol.Carriage => (new CarriageDecoder(options), 115_200),
-        _ => throw new LvmException("There is no such protocol."),
-    };
+    public static (Decoder Decoder, int BaudRate) For(DeviceOptions options) =>
+        options.Protocol switch
+        {
+            Protocol.Cricket => (new CricketDecoder(options), 115_200),
+            Protocol.Dwm1001 => (new Dwm1001Decoder(options), 115_200),
+            Protocol.GeoCom => (new GeoComDecoder(options), 9600),
+            Protocol.LighthouseDeck => (new LighthouseDeckDecoder(options), 230_400),
+            Protocol.Csv => (new CsvDecoder(options), 115_200),
+            Protocol.Carriage => (new CarriageDecoder(options), 115_200),
+            _ => throw new LvmException("There is no such protocol."),
+        };
 
     public abstract void Receive(double time, ReadOnlySpan<byte> bytes);
 
@@ -46,15 +47,29 @@ internal abstract class Decoder(DeviceOptions options)
     public abstract void Break();
 
     /// <summary>Lets out an observation that is still gathering readings, if it can get none after this time.</summary>
-    public virtual void Advance(double time)
-    {
-    }
+    public virtual void Advance(double time) { }
 
     /// <summary>What to send now, while somebody waits for an observation.</summary>
     public virtual string? Request(double time) => null;
 
     protected string NameOf(string id) => options.Names.GetValueOrDefault(id, id);
 
-    protected void Emit(double clock, IEnumerable<Reading> readings, string point = DefaultPoint, double? time = null) =>
-        Ready.Enqueue(new(clock, new(point, time ?? clock, options.Target == "" ? readings : readings.Select(reading => reading with { Target = options.Target }))));
+    protected void Emit(
+        double clock,
+        IEnumerable<Reading> readings,
+        string point = DefaultPoint,
+        double? time = null
+    ) =>
+        Ready.Enqueue(
+            new(
+                clock,
+                new(
+                    point,
+                    time ?? clock,
+                    options.Target == ""
+                        ? readings
+                        : readings.Select(reading => reading with { Target = options.Target })
+                )
+            )
+        );
 }

@@ -15,7 +15,8 @@ internal sealed partial class Dwm1001Decoder(DeviceOptions options) : LineDecode
 
     private readonly SortedDictionary<string, Sensor> _anchors = new(StringComparer.Ordinal);
     private double _quietSince = double.NaN;
-    private bool _isStreaming, _hasKnocked;
+    private bool _isStreaming,
+        _hasKnocked;
 
     public override Network? Network => _anchors.Count == 0 ? null : new(_anchors.Values);
 
@@ -23,7 +24,10 @@ internal sealed partial class Dwm1001Decoder(DeviceOptions options) : LineDecode
     public override string? Request(double time)
     {
         _quietSince = double.IsNaN(_quietSince) ? time : _quietSince;
-        if (_isStreaming || (_hasKnocked ? !Unfinished.EndsWith("dwm> "u8) && time < _quietSince + 1.5 : time < _quietSince + 1.2))
+        if (
+            _isStreaming
+            || (_hasKnocked ? !Unfinished.EndsWith("dwm> "u8) && time < _quietSince + 1.5 : time < _quietSince + 1.2)
+        )
         {
             return null;
         }
@@ -45,12 +49,19 @@ internal sealed partial class Dwm1001Decoder(DeviceOptions options) : LineDecode
         Match match = line.StartsWith("DIST", StringComparison.Ordinal) ? Lec().Match(line) : Les().Match(line);
         if (!match.Success)
         {
-            return line is "" or "lec" ? null : line.StartsWith("POS", StringComparison.Ordinal) ? "position without ranges" : "half, spliced or other line";
+            return line is "" or "lec" ? null
+                : line.StartsWith("POS", StringComparison.Ordinal) ? "position without ranges"
+                : "half, spliced or other line";
         }
 
         _isStreaming = true;
         string[] ids = [.. match.Groups["id"].Captures.Select(id => NameOf(id.Value.ToUpperInvariant()))];
-        double[] numbers = [.. match.Groups["m"].Captures.Select(metres => Math.Round(1000 * double.Parse(metres.Value, CultureInfo.InvariantCulture)))];
+        double[] numbers =
+        [
+            .. match
+                .Groups["m"]
+                .Captures.Select(metres => Math.Round(1000 * double.Parse(metres.Value, CultureInfo.InvariantCulture))),
+        ];
         bool isCounted = !match.Groups["n"].Success || match.Groups["n"].Value == Invariant($"{ids.Length}");
         if (!isCounted || ids.Distinct().Count() < ids.Length)
         {
@@ -59,10 +70,21 @@ internal sealed partial class Dwm1001Decoder(DeviceOptions options) : LineDecode
 
         foreach ((int i, string id) in ids.Index().Where(_ => _anchors.Count < Limits.Sensors))
         {
-            _anchors[id] = new(id, SensorKind.Distance) { System = "UWB", X = numbers[4 * i], Y = numbers[4 * i + 1], Z = numbers[4 * i + 2], SigmaDistance = TypicalSigma };
+            _anchors[id] = new(id, SensorKind.Distance)
+            {
+                System = "UWB",
+                X = numbers[4 * i],
+                Y = numbers[4 * i + 1],
+                Z = numbers[4 * i + 2],
+                SigmaDistance = TypicalSigma,
+            };
         }
 
-        Reading[] readings = [.. ids.Select((id, i) => new Reading(id, Quantity.Distance, numbers[4 * i + 3])).Where(reading => reading.Value > 0)];
+        Reading[] readings =
+        [
+            .. ids.Select((id, i) => new Reading(id, Quantity.Distance, numbers[4 * i + 3]))
+                .Where(reading => reading.Value > 0),
+        ];
         Dropped.Add("range of zero or less", ids.Length - readings.Length);
         if (readings.Length > 0)
         {
@@ -72,9 +94,15 @@ internal sealed partial class Dwm1001Decoder(DeviceOptions options) : LineDecode
         return null;
     }
 
-    [GeneratedRegex($@"^DIST,(?<n>[0-9]+)(,AN[0-9]+,(?<id>[0-9A-Fa-f]{{4}})(,(?<m>{Metres})){{4}})+(,POS(,({Metres}|-?nan)){{3}},[0-9]+)?$", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        $@"^DIST,(?<n>[0-9]+)(,AN[0-9]+,(?<id>[0-9A-Fa-f]{{4}})(,(?<m>{Metres})){{4}})+(,POS(,({Metres}|-?nan)){{3}},[0-9]+)?$",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Lec();
 
-    [GeneratedRegex($@"^((?<id>[0-9A-Fa-f]{{4}})\[(?<m>{Metres}),(?<m>{Metres}),(?<m>{Metres})\]=(?<m>{Metres})( +|$))+(le_us=[0-9]+ *)?(est\[[-0-9.,na]+\])?$", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        $@"^((?<id>[0-9A-Fa-f]{{4}})\[(?<m>{Metres}),(?<m>{Metres}),(?<m>{Metres})\]=(?<m>{Metres})( +|$))+(le_us=[0-9]+ *)?(est\[[-0-9.,na]+\])?$",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Les();
 }

@@ -18,10 +18,12 @@ internal sealed class LighthouseDeckDecoder : Decoder
 
     private readonly LighthouseFeed _feed;
     private readonly byte[] _frame = new byte[FrameLength];
-    private readonly List<Frame> _undecided = [], _sweep = [];
+    private readonly List<Frame> _undecided = [],
+        _sweep = [];
     private Version1Decoder? _first;
     private Version2Decoder? _second;
-    private int _filled, _ones;
+    private int _filled,
+        _ones;
     private bool _isInStep;
     private long _firstTick;
     private (long Tick, double Host)? _last;
@@ -32,7 +34,8 @@ internal sealed class LighthouseDeckDecoder : Decoder
     public override Network? Network => _feed.Network;
 
     /// <summary>A cycle's time counts from a rotor zero and lies amid its hits, so two turns are allowed on top.</summary>
-    public override double Reached => _last is { } last ? _feed.Start + (last.Tick - _firstTick) / TickRate + 0.04 : base.Reached;
+    public override double Reached =>
+        _last is { } last ? _feed.Start + (last.Tick - _firstTick) / TickRate + 0.04 : base.Reached;
 
     public override void Receive(double time, ReadOnlySpan<byte> bytes)
     {
@@ -89,10 +92,21 @@ internal sealed class LighthouseDeckDecoder : Decoder
 
         // The clock wraps every 0.7 s. Pulses overtake each other only slightly, so any larger step is forward.
         const long Slack = Modulus / 16;
-        long tick = _last is { } last ? last.Tick + ((Field(9) - last.Tick + Slack) & (Modulus - 1)) - Slack : (1L << 40) + Field(9);
+        long tick = _last is { } last
+            ? last.Tick + ((Field(9) - last.Tick + Slack) & (Modulus - 1)) - Slack
+            : (1L << 40) + Field(9);
         (_feed.Start, _firstTick) = _last is null ? (time, tick) : (_feed.Start, _firstTick);
         _last = (tick, time);
-        Take(new(Targets[_frame[0] & 3], tick, _frame[1] | (_frame[2] << 8), _frame[0] < 0x80 ? _frame[0] >> 3 : null, (_frame[0] & 4) != 0, 4 * Field(3)));
+        Take(
+            new(
+                Targets[_frame[0] & 3],
+                tick,
+                _frame[1] | (_frame[2] << 8),
+                _frame[0] < 0x80 ? _frame[0] >> 3 : null,
+                (_frame[0] & 4) != 0,
+                4 * Field(3)
+            )
+        );
     }
 
     private void Take(Frame frame)
@@ -121,7 +135,12 @@ internal sealed class LighthouseDeckDecoder : Decoder
     {
         _undecided.Add(frame);
         _first = _undecided.Count(each => each.Width is > 1350 and < 3600) >= 8 ? new(TickRate, _feed.Cycles) : null;
-        _second = _first is null && _undecided.Count >= 24 && _undecided.Count(each => each is { Channel: not null, Offset: > 0 }) >= 4 ? new(TickRate, _feed.Cycles) : null;
+        _second =
+            _first is null
+            && _undecided.Count >= 24
+            && _undecided.Count(each => each is { Channel: not null, Offset: > 0 }) >= 4
+                ? new(TickRate, _feed.Cycles)
+                : null;
         if (_first is not null || _second is not null || _undecided.Count >= 200)
         {
             Frame[] held = [.. _undecided];
@@ -140,7 +159,10 @@ internal sealed class LighthouseDeckDecoder : Decoder
     /// <summary>The first hit of a sweep has no channel, and usually only one has an offset; they share both.</summary>
     private void CloseSweep()
     {
-        if (_sweep.Select(frame => frame.Channel).OfType<int>().Distinct().ToArray() is [var channel] && _sweep.Find(frame => frame is { Channel: not null, Offset: > 0 }) is { } timed)
+        if (
+            _sweep.Select(frame => frame.Channel).OfType<int>().Distinct().ToArray() is [var channel]
+            && _sweep.Find(frame => frame is { Channel: not null, Offset: > 0 }) is { } timed
+        )
         {
             _second!.AddZero(channel, timed.Tick - timed.Offset, timed.Bit);
             _sweep.ForEach(frame => _second.AddHit(channel, frame.Tick, frame.Target));

@@ -28,7 +28,10 @@ internal sealed class LighthouseFeed
     public double Start { get; set; }
 
     /// <summary>The stations heard so far, with their factory calibration once it has arrived. The first stands at the origin.</summary>
-    public Network? Network => _stations.Count == 0 ? null : new(_stations.Values.Select((emitter, order) => emitter.ToSensor(Name(emitter)!, isOrigin: order == 0)));
+    public Network? Network =>
+        _stations.Count == 0
+            ? null
+            : new(_stations.Values.Select((emitter, order) => emitter.ToSensor(Name(emitter)!, isOrigin: order == 0)));
 
     private string? Name(Emitter emitter)
     {

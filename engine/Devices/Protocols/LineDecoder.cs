@@ -45,9 +45,20 @@ internal abstract class LineDecoder(DeviceOptions options) : Decoder(options)
     private void EndLine(double time)
     {
         string line = Encoding.UTF8.GetString(Unfinished);
-        bool isGarbage = _isOverlong || line.Contains('\uFFFD', StringComparison.Ordinal) || line.AsSpan().ContainsAnyInRange('\0', '\b') || line.AsSpan().ContainsAnyInRange('\v', '\u001F');
+        bool isGarbage =
+            _isOverlong
+            || line.Contains('\uFFFD', StringComparison.Ordinal)
+            || line.AsSpan().ContainsAnyInRange('\0', '\b')
+            || line.AsSpan().ContainsAnyInRange('\v', '\u001F');
         (_length, _isOverlong) = (0, false);
-        if ((isGarbage ? "garbage" : string.IsNullOrWhiteSpace(line) ? null : Read(time, line)) is { } cause)
+        if (
+            (
+                isGarbage ? "garbage"
+                : string.IsNullOrWhiteSpace(line) ? null
+                : Read(time, line)
+            ) is
+            { } cause
+        )
         {
             Dropped.Add(cause);
         }

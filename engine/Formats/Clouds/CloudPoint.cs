@@ -6,7 +6,10 @@ namespace LvmTools.Formats.Clouds;
 [System.Runtime.CompilerServices.InlineArray(Size)]
 internal struct CloudPoint
 {
-    public const int Size = 10, Normal = 3, Colour = 6, Intensity = 9;
+    public const int Size = 10,
+        Normal = 3,
+        Colour = 6,
+        Intensity = 9;
 
     /// <summary>As PLY calls them.</summary>
     public static readonly string[] Names = ["x", "y", "z", "nx", "ny", "nz", "red", "green", "blue", "intensity"];

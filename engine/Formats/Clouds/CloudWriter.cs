@@ -9,7 +9,8 @@ internal sealed class CloudWriter
 {
     private readonly Stream _stream;
     private readonly int[] _slots;
-    private readonly bool _isPly, _isBinary;
+    private readonly bool _isPly,
+        _isBinary;
     private readonly byte _separator;
 
     /// <param name="slots">The numbers of each <see cref="CloudPoint"/> to write.</param>
@@ -18,8 +19,17 @@ internal sealed class CloudWriter
         (_stream, _isPly, _separator) = (stream, extension == ".ply", (byte)(extension == ".csv" ? ',' : ' '));
 
         // Bare XYZ has its intensity in the fourth place.
-        (_isBinary, _slots) = (_isPly && !asText, extension == ".xyz" ? [.. slots.OrderBy(slot => slot == CloudPoint.Intensity ? 2.5 : slot)] : slots);
-        stream.Write(Encoding.ASCII.GetBytes(_isPly ? PlyHeader() : extension == ".csv" ? string.Join(',', slots.Select(slot => XyzReader.Columns[slot].Header)) + "\n" : ""));
+        (_isBinary, _slots) = (
+            _isPly && !asText,
+            extension == ".xyz" ? [.. slots.OrderBy(slot => slot == CloudPoint.Intensity ? 2.5 : slot)] : slots
+        );
+        stream.Write(
+            Encoding.ASCII.GetBytes(
+                _isPly ? PlyHeader()
+                : extension == ".csv" ? string.Join(',', slots.Select(slot => XyzReader.Columns[slot].Header)) + "\n"
+                : ""
+            )
+        );
     }
 
     public long Count { get; private set; }
@@ -33,7 +43,12 @@ internal sealed class CloudWriter
             double value = IsColour(slot) ? byte.CreateSaturating(point[slot]) : point[slot];
             if (!_isBinary)
             {
-                (Math.Round(value, 6) + 0.0).TryFormat(line[length..], out int written, default, CultureInfo.InvariantCulture);
+                (Math.Round(value, 6) + 0.0).TryFormat(
+                    line[length..],
+                    out int written,
+                    default,
+                    CultureInfo.InvariantCulture
+                );
                 length += written;
                 line[length++] = slot == _slots[^1] ? (byte)'\n' : _separator;
             }
@@ -62,6 +77,12 @@ internal sealed class CloudWriter
     private static bool IsColour(int slot) => slot is >= CloudPoint.Colour and < CloudPoint.Intensity;
 
     /// <summary>The comment is padded so that the header has the same length for any count.</summary>
-    private string PlyHeader() => Invariant($"ply\nformat {(_isBinary ? "binary_little_endian" : "ascii")} 1.0\ncomment millimetres{new string('.', 20 - Invariant($"{Count}").Length)}\nelement vertex {Count}\n")
-        + string.Concat(_slots.Select(slot => $"property {(IsColour(slot) ? "uchar" : "double")} {CloudPoint.Names[slot]}\n")) + "end_header\n";
+    private string PlyHeader() =>
+        Invariant(
+            $"ply\nformat {(_isBinary ? "binary_little_endian" : "ascii")} 1.0\ncomment millimetres{new string('.', 20 - Invariant($"{Count}").Length)}\nelement vertex {Count}\n"
+        )
+        + string.Concat(
+            _slots.Select(slot => $"property {(IsColour(slot) ? "uchar" : "double")} {CloudPoint.Names[slot]}\n")
+        )
+        + "end_header\n";
 }

@@ -8,7 +8,9 @@ namespace LvmTools.Formats.Clouds;
 /// <summary>The vertices of a PLY file, text or binary of either byte order, one at a time.</summary>
 internal static class PlyReader
 {
-    public static bool Recognizes(string path) => InputFile.Head(path, 8).AsSpan().TrimStart("\uFEFF"u8) is [(byte)'p', (byte)'l', (byte)'y', (byte)'\r' or (byte)'\n', ..];
+    public static bool Recognizes(string path) =>
+        InputFile.Head(path, 8).AsSpan().TrimStart("\uFEFF"u8)
+            is [(byte)'p', (byte)'l', (byte)'y', (byte)'\r' or (byte)'\n', ..];
 
     public static IEnumerable<CloudPoint> Read(string path, IListener listener)
     {
@@ -17,11 +19,17 @@ internal static class PlyReader
         int[] ignored = [.. properties.Index().Where(each => each.Item.Slot < 0).Select(each => each.Index)];
         if (ignored.Length > 0)
         {
-            listener.OnWarning($"{path}: The vertex properties {Words.List(ignored.Select(i => Words.Quote(properties[i].Name)))} are not carried over.");
+            listener.OnWarning(
+                $"{path}: The vertex properties {Words.List(ignored.Select(i => Words.Quote(properties[i].Name)))} are not carried over."
+            );
         }
 
         long read = 0;
-        foreach (CloudPoint point in format == "ascii" ? Text(path, headerLines, count, properties, listener) : Binary(stream, count, properties, format == "binary_big_endian", listener))
+        foreach (
+            CloudPoint point in format == "ascii"
+                ? Text(path, headerLines, count, properties, listener)
+                : Binary(stream, count, properties, format == "binary_big_endian", listener)
+        )
         {
             read++;
             yield return point;
@@ -29,7 +37,10 @@ internal static class PlyReader
 
         if (read < count)
         {
-            throw new LvmException(Invariant($"The file is cut short: its header promises {count} vertices, but it holds {read}."), new(path));
+            throw new LvmException(
+                Invariant($"The file is cut short: its header promises {count} vertices, but it holds {read}."),
+                new(path)
+            );
         }
     }
 
@@ -39,7 +50,7 @@ internal static class PlyReader
         for (int number = 1; number < Limits.Columns; number++)
         {
             var line = new StringBuilder();
-            for (int next; (next = stream.ReadByte()) is not ('\n' or -1) && line.Length < 10_000;)
+            for (int next; (next = stream.ReadByte()) is not ('\n' or -1) && line.Length < 10_000; )
             {
                 line.Append((char)next);
             }
@@ -48,18 +59,32 @@ internal static class PlyReader
             switch (line.ToString().Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries))
             {
                 case ["format", var stated, ..]:
-                    format = stated is "ascii" or "binary_little_endian" or "binary_big_endian" ? stated : throw Bad($"{Words.Quote(stated)} is not a PLY format.");
+                    format = stated is "ascii" or "binary_little_endian" or "binary_big_endian"
+                        ? stated
+                        : throw Bad($"{Words.Quote(stated)} is not a PLY format.");
                     break;
                 case ["element", var name, var size]:
                     isInVertex = name == "vertex";
-                    count = isInVertex ? (long.TryParse(size, NumberStyles.None, CultureInfo.InvariantCulture, out long known) ? known : throw Bad("The number of vertices is not a number."))
-                        : count >= 0 || size == "0" ? count : throw Bad("The vertices must be the file's first element.");
+                    count =
+                        isInVertex
+                            ? (
+                                long.TryParse(size, NumberStyles.None, CultureInfo.InvariantCulture, out long known)
+                                    ? known
+                                    : throw Bad("The number of vertices is not a number.")
+                            )
+                        : count >= 0 || size == "0" ? count
+                        : throw Bad("The vertices must be the file's first element.");
                     break;
                 case ["property", .. var words] when isInVertex:
-                    properties.Add(words is [var type, var property] && Property.Of(type, property) is { } plain ? plain : throw Bad("A vertex property must be one number of a PLY type."));
+                    properties.Add(
+                        words is [var type, var property] && Property.Of(type, property) is { } plain
+                            ? plain
+                            : throw Bad("A vertex property must be one number of a PLY type.")
+                    );
                     break;
                 case ["end_header"]:
-                    return format != "" && Enumerable.Range(0, 3).All(axis => properties.Exists(each => each.Slot == axis))
+                    return
+                        format != "" && Enumerable.Range(0, 3).All(axis => properties.Exists(each => each.Slot == axis))
                         ? (format, count, [.. properties], number)
                         : throw Bad("The header lacks the format, or vertices with x, y and z.");
             }
@@ -68,10 +93,22 @@ internal static class PlyReader
         throw new LvmException("The PLY header has no end.", new(path));
     }
 
-    private static IEnumerable<CloudPoint> Text(string path, int headerLines, long count, Property[] properties, IListener listener)
+    private static IEnumerable<CloudPoint> Text(
+        string path,
+        int headerLines,
+        long count,
+        Property[] properties,
+        IListener listener
+    )
     {
         double[] values = new double[properties.Length];
-        foreach (Line line in InputFile.Lines(path, listener).Skip(headerLines).Where(line => !string.IsNullOrWhiteSpace(line.Text)).TakeWhile(_ => count-- > 0))
+        foreach (
+            Line line in InputFile
+                .Lines(path, listener)
+                .Skip(headerLines)
+                .Where(line => !string.IsNullOrWhiteSpace(line.Text))
+                .TakeWhile(_ => count-- > 0)
+        )
         {
             CloudPoint point = CloudPoint.Blank;
             if (XyzReader.Split(line.Text, values) != values.Length)
@@ -88,10 +125,20 @@ internal static class PlyReader
         }
     }
 
-    private static IEnumerable<CloudPoint> Binary(Stream stream, long count, Property[] properties, bool isBigEndian, IListener listener)
+    private static IEnumerable<CloudPoint> Binary(
+        Stream stream,
+        long count,
+        Property[] properties,
+        bool isBigEndian,
+        IListener listener
+    )
     {
         byte[] record = new byte[properties.Sum(property => property.Size)];
-        for (long vertex = 0; vertex < count && stream.ReadAtLeast(record, record.Length, throwOnEndOfStream: false) == record.Length; vertex++)
+        for (
+            long vertex = 0;
+            vertex < count && stream.ReadAtLeast(record, record.Length, throwOnEndOfStream: false) == record.Length;
+            vertex++
+        )
         {
             listener.Cancellation.ThrowIfCancellationRequested();
             (CloudPoint point, int at) = (CloudPoint.Blank, 0);
@@ -109,18 +156,30 @@ internal static class PlyReader
     /// <param name="Slot">In a <see cref="CloudPoint"/>, or −1.</param>
     private sealed record Property(string Name, char Kind, int Size, int Slot)
     {
-        public static Property? Of(string type, string name) => type switch
-        {
-            "char" or "int8" => ('i', 1),
-            "uchar" or "uint8" => ('u', 1),
-            "short" or "int16" => ('i', 2),
-            "ushort" or "uint16" => ('u', 2),
-            "int" or "int32" => ('i', 4),
-            "uint" or "uint32" => ('u', 4),
-            "float" or "float32" => ('f', 4),
-            "double" or "float64" => ('f', 8),
-            _ => ('?', 0),
-        } is (var kind, > 0 and var size) ? new(name, kind, size, Array.IndexOf(CloudPoint.Names, name.ToLowerInvariant().Replace("scalar_", "", StringComparison.Ordinal))) : null;
+        public static Property? Of(string type, string name) =>
+            type switch
+            {
+                "char" or "int8" => ('i', 1),
+                "uchar" or "uint8" => ('u', 1),
+                "short" or "int16" => ('i', 2),
+                "ushort" or "uint16" => ('u', 2),
+                "int" or "int32" => ('i', 4),
+                "uint" or "uint32" => ('u', 4),
+                "float" or "float32" => ('f', 4),
+                "double" or "float64" => ('f', 8),
+                _ => ('?', 0),
+            }
+                is (var kind, > 0 and var size)
+                ? new(
+                    name,
+                    kind,
+                    size,
+                    Array.IndexOf(
+                        CloudPoint.Names,
+                        name.ToLowerInvariant().Replace("scalar_", "", StringComparison.Ordinal)
+                    )
+                )
+                : null;
 
         public double Parse(Span<byte> bytes, bool isBigEndian)
         {
@@ -129,8 +188,12 @@ internal static class PlyReader
             {
                 ('f', 8) => MemoryMarshal.Read<double>(bytes),
                 ('f', _) => MemoryMarshal.Read<float>(bytes),
-                ('i', _) => Size == 1 ? (sbyte)bytes[0] : Size == 2 ? MemoryMarshal.Read<short>(bytes) : MemoryMarshal.Read<int>(bytes),
-                _ => Size == 1 ? bytes[0] : Size == 2 ? MemoryMarshal.Read<ushort>(bytes) : MemoryMarshal.Read<uint>(bytes),
+                ('i', _) => Size == 1 ? (sbyte)bytes[0]
+                : Size == 2 ? MemoryMarshal.Read<short>(bytes)
+                : MemoryMarshal.Read<int>(bytes),
+                _ => Size == 1 ? bytes[0]
+                : Size == 2 ? MemoryMarshal.Read<ushort>(bytes)
+                : MemoryMarshal.Read<uint>(bytes),
             };
         }
 
@@ -139,7 +202,14 @@ internal static class PlyReader
         {
             if (Slot >= 0)
             {
-                point[Slot] = Slot is < CloudPoint.Colour or CloudPoint.Intensity || Size == 1 ? value : Math.Round(Kind == 'f' ? 255 * value : Size == 2 ? value / 257 : value);
+                point[Slot] =
+                    Slot is < CloudPoint.Colour or CloudPoint.Intensity || Size == 1
+                        ? value
+                        : Math.Round(
+                            Kind == 'f' ? 255 * value
+                            : Size == 2 ? value / 257
+                            : value
+                        );
             }
         }
     }

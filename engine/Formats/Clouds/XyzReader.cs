@@ -7,23 +7,41 @@ namespace LvmTools.Formats.Clouds;
 /// <summary>Point clouds as text: bare lines of numbers, or a table with a header.</summary>
 internal static class XyzReader
 {
-    public static readonly Field[] Columns = [Fields.X, Fields.Y, Fields.Z, .. CloudPoint.Names.Skip(3).Select(name => new Field(name, Dimension.Number, name.Length > 2 && name != "intensity" ? [name[..1]] : []))];
+    public static readonly Field[] Columns =
+    [
+        Fields.X,
+        Fields.Y,
+        Fields.Z,
+        .. CloudPoint
+            .Names.Skip(3)
+            .Select(name => new Field(
+                name,
+                Dimension.Number,
+                name.Length > 2 && name != "intensity" ? [name[..1]] : []
+            )),
+    ];
 
-    private static readonly Schema Schema = new("a point cloud", Columns[..3], Columns[3..]) { Headerless = [Columns[..3]] };
+    private static readonly Schema Schema = new("a point cloud", Columns[..3], Columns[3..])
+    {
+        Headerless = [Columns[..3]],
+    };
 
     /// <summary>Whether the file is bare numbers between blanks, which state no unit.</summary>
-    public static bool IsBare(string path) => InputFile.Lines(path, new QuietListener()).FirstOrDefault(IsData).Text is { } first && Split(first, new double[CloudPoint.Size]) >= 3;
+    public static bool IsBare(string path) =>
+        InputFile.Lines(path, new QuietListener()).FirstOrDefault(IsData).Text is { } first
+        && Split(first, new double[CloudPoint.Size]) >= 3;
 
-    public static IEnumerable<CloudPoint> ReadTable(string path, ReadOptions options) => Table.Read(TableInput.FromFile(path), Schema, options, row =>
-    {
-        CloudPoint point = default;
-        for (int i = 0; i < Columns.Length; i++)
+    public static IEnumerable<CloudPoint> ReadTable(string path, ReadOptions options) =>
+        Table.Read(TableInput.FromFile(path), Schema, options, row =>
         {
-            point[i] = row.Optional(Columns[i]) ?? double.NaN;
-        }
+            CloudPoint point = default;
+            for (int i = 0; i < Columns.Length; i++)
+            {
+                point[i] = row.Optional(Columns[i]) ?? double.NaN;
+            }
 
-        return point;
-    });
+            return point;
+        });
 
     /// <summary>After x, y and z, a triple of unit length is a normal, any other a colour, and a single number the intensity.</summary>
     public static IEnumerable<CloudPoint> ReadBare(string path, IListener listener)
@@ -35,7 +53,14 @@ internal static class XyzReader
             int count = Split(line.Text, values);
             if (count != (slots ??= Slots(values.AsSpan(0, Math.Max(count, 3)))).Length)
             {
-                listener.OnError(new(Invariant($"Expected {slots.Length} numbers, as on the first line, but found {Words.Quote(line.Text)}."), new(path, line.Number)));
+                listener.OnError(
+                    new(
+                        Invariant(
+                            $"Expected {slots.Length} numbers, as on the first line, but found {Words.Quote(line.Text)}."
+                        ),
+                        new(path, line.Number)
+                    )
+                );
                 continue;
             }
 
@@ -55,7 +80,13 @@ internal static class XyzReader
         int count = 0;
         foreach (Range part in line.SplitAny(" \t"))
         {
-            if (!line[part].IsEmpty && (count == values.Length || !(NumberReader.TryPlain(line[part], out values[count]) | double.IsNaN(values[count++]))))
+            if (
+                !line[part].IsEmpty
+                && (
+                    count == values.Length
+                    || !(NumberReader.TryPlain(line[part], out values[count]) | double.IsNaN(values[count++]))
+                )
+            )
             {
                 return -1;
             }
@@ -71,7 +102,9 @@ internal static class XyzReader
         List<int> slots = [0, 1, 2, .. first.Length % 3 == 1 ? [CloudPoint.Intensity] : Array.Empty<int>()];
         while (slots.Count + 3 <= first.Length)
         {
-            bool isNormal = !slots.Contains(CloudPoint.Normal) && (slots.Contains(CloudPoint.Colour) || Math.Abs(Vec3.From(first[slots.Count..]).Length - 1) < 0.01);
+            bool isNormal =
+                !slots.Contains(CloudPoint.Normal)
+                && (slots.Contains(CloudPoint.Colour) || Math.Abs(Vec3.From(first[slots.Count..]).Length - 1) < 0.01);
             slots.AddRange(Enumerable.Range(isNormal ? CloudPoint.Normal : CloudPoint.Colour, 3));
         }
 

@@ -23,7 +23,9 @@ internal sealed partial class CellSplitter(char separator) : IDisposable
             return SplitAligned(record);
         }
 
-        return record.Contains('"', StringComparison.Ordinal) ? SplitQuoted(record) : record.Split(separator, StringSplitOptions.TrimEntries);
+        return record.Contains('"', StringComparison.Ordinal)
+            ? SplitQuoted(record)
+            : record.Split(separator, StringSplitOptions.TrimEntries);
     }
 
     /// <summary>Aligned rows may leave cells empty; the header's positions then tell which.</summary>
@@ -38,15 +40,18 @@ internal sealed partial class CellSplitter(char separator) : IDisposable
     /// <summary>Only quotes need the CSV library, which is slow to load.</summary>
     private string[]? SplitQuoted(string record)
     {
-        _parser ??= new(_feed, new CsvConfiguration(CultureInfo.InvariantCulture)
-        {
-            Delimiter = separator.ToString(),
-            BadDataFound = null,
-            IgnoreBlankLines = false,
-            TrimOptions = TrimOptions.Trim,
-            WhiteSpaceChars = [' '],
-            ExceptionMessagesContainRawData = false,
-        });
+        _parser ??= new(
+            _feed,
+            new CsvConfiguration(CultureInfo.InvariantCulture)
+            {
+                Delimiter = separator.ToString(),
+                BadDataFound = null,
+                IgnoreBlankLines = false,
+                TrimOptions = TrimOptions.Trim,
+                WhiteSpaceChars = [' '],
+                ExceptionMessagesContainRawData = false,
+            }
+        );
         _feed.Load(record);
         if (_parser.Read() && !_feed.RanDry)
         {
@@ -57,14 +62,23 @@ internal sealed partial class CellSplitter(char separator) : IDisposable
         return null;
     }
 
-
     private static MatchCollection Tokens(string record) => Token().Matches(record);
 
     private string[]? SplitAligned(string record)
     {
         MatchCollection tokens = Tokens(record);
-        string[] Unquoted(IEnumerable<string> cells) => [.. cells.Select(cell => cell is ['"', .. var inner, '"'] ? inner.Replace("\"\"", "\"", StringComparison.Ordinal) : cell)];
-        if (_columns.Length == 0 || tokens.Count == _columns.Length || tokens.Count == 0 || tokens.Count > Limits.Columns)
+        string[] Unquoted(IEnumerable<string> cells) =>
+            [
+                .. cells.Select(cell =>
+                    cell is ['"', .. var inner, '"'] ? inner.Replace("\"\"", "\"", StringComparison.Ordinal) : cell
+                ),
+            ];
+        if (
+            _columns.Length == 0
+            || tokens.Count == _columns.Length
+            || tokens.Count == 0
+            || tokens.Count > Limits.Columns
+        )
         {
             return Unquoted(tokens.Select(token => token.Value));
         }
@@ -72,8 +86,15 @@ internal sealed partial class CellSplitter(char separator) : IDisposable
         string[] placed = [.. _columns.Select(_ => "")];
         foreach (Match token in tokens)
         {
-            int[] under = [.. Enumerable.Range(0, _columns.Length)
-                .Where(i => token.Index < _columns[i].Index + _columns[i].Length && _columns[i].Index < token.Index + token.Length)];
+            int[] under =
+            [
+                .. Enumerable
+                    .Range(0, _columns.Length)
+                    .Where(i =>
+                        token.Index < _columns[i].Index + _columns[i].Length
+                        && _columns[i].Index < token.Index + token.Length
+                    ),
+            ];
             if (under is not [var column] || placed[column] != "")
             {
                 return null;
@@ -87,9 +108,11 @@ internal sealed partial class CellSplitter(char separator) : IDisposable
     }
 
     /// <summary>A quoted cell, or a word together with any unit in brackets after it.</summary>
-    [GeneratedRegex("""
-        "(?:[^"]|"")*"|\S+(?: [\[(][^\s\])]{1,8}[\])])?
-        """)]
+    [GeneratedRegex(
+        """
+            "(?:[^"]|"")*"|\S+(?: [\[(][^\s\])]{1,8}[\])])?
+            """
+    )]
     private static partial Regex Token();
 
     private sealed class Feed : TextReader

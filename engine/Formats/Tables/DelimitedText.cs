@@ -31,13 +31,21 @@ internal static class DelimitedText
             string text = line.Text;
             string[]? cells = text.Length == 0 ? [] : splitter.Split(text);
             int used = 1;
-            while (cells is null && separator != ' ' && line.Number > headerLine && used < LongestRecord && Fill(used + 1))
+            while (
+                cells is null && separator != ' ' && line.Number > headerLine && used < LongestRecord && Fill(used + 1)
+            )
             {
                 cells = splitter.Split(text += "\n" + ahead[used++].Text);
             }
 
             // Two stray quotes on different rows would otherwise join all between them into one cell.
-            bool swallowsRows = used > 1 && cells is not null && Array.Exists(cells, cell => cell.Contains('\n', StringComparison.Ordinal) && cell.Count(separator) >= Math.Max(2, cells.Length - 1));
+            bool swallowsRows =
+                used > 1
+                && cells is not null
+                && Array.Exists(cells, cell =>
+                    cell.Contains('\n', StringComparison.Ordinal)
+                    && cell.Count(separator) >= Math.Max(2, cells.Length - 1)
+                );
             (cells, used) = cells is null || swallowsRows ? (null, 1) : (cells, used);
             ahead.RemoveRange(0, used);
             if (line.Number == headerLine)
@@ -45,12 +53,25 @@ internal static class DelimitedText
                 splitter.UseColumnsOf(text);
             }
 
-            bool isComment = line.Number != headerLine && text.StartsWith('#') && (text.StartsWith("# ", StringComparison.Ordinal) || cells is not { Length: > 1 });
-            if (!isComment && (cells is not null || line.Number > headerLine) && !(separator == ' ' && text.AsSpan().IndexOfAnyExcept("-= ") < 0))
+            bool isComment =
+                line.Number != headerLine
+                && text.StartsWith('#')
+                && (text.StartsWith("# ", StringComparison.Ordinal) || cells is not { Length: > 1 });
+            if (
+                !isComment
+                && (cells is not null || line.Number > headerLine)
+                && !(separator == ' ' && text.AsSpan().IndexOfAnyExcept("-= ") < 0)
+            )
             {
                 yield return cells is not null
                     ? new(line.Number, cells, IsEnded: line.IsEnded)
-                    : new(line.Number, [], separator == ' ' ? "The cells do not line up with the header. Mark empty cells with a hyphen." : "A quote is not closed.");
+                    : new(
+                        line.Number,
+                        [],
+                        separator == ' '
+                            ? "The cells do not line up with the header. Mark empty cells with a hyphen."
+                            : "A quote is not closed."
+                    );
             }
         }
     }
@@ -58,14 +79,26 @@ internal static class DelimitedText
     /// <summary>The separator under which some line names the most fields, and that line's number (0 if none does).</summary>
     public static (char Separator, int HeaderLine) Detect(IReadOnlyList<Line> sample, Schema schema)
     {
-        string candidates = sample.Count > 0 && sample[0].Text.Trim('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var stated] && stated is not ('"' or '\0') ? stated.ToString() : "\t;,| ";
+        string candidates =
+            sample.Count > 0
+            && sample[0].Text.Trim('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var stated]
+            && stated is not ('"' or '\0')
+                ? stated.ToString()
+                : "\t;,| ";
         (char separator, int line, int best) = (candidates[^1], 0, Math.Min(1, schema.Required.Length - 1));
         foreach (Line candidate in sample.Where(each => each.Text.Length < 50_000 && each.Text.Any(char.IsLetter)))
         {
-            foreach (char mark in candidates.Where(mark => candidate.Text.Contains(mark, StringComparison.Ordinal) || mark == candidates[0]))
+            foreach (
+                char mark in candidates.Where(mark =>
+                    candidate.Text.Contains(mark, StringComparison.Ordinal) || mark == candidates[0]
+                )
+            )
             {
                 using var splitter = new CellSplitter(mark);
-                string[] cells = mark == ' ' || candidate.Text.Contains('"', StringComparison.Ordinal) ? splitter.Split(candidate.Text) ?? [] : candidate.Text.Split(mark);
+                string[] cells =
+                    mark == ' ' || candidate.Text.Contains('"', StringComparison.Ordinal)
+                        ? splitter.Split(candidate.Text) ?? []
+                        : candidate.Text.Split(mark);
                 int score = Header.Score(cells, schema);
                 (separator, line, best) = score > best ? (mark, candidate.Number, score) : (separator, line, best);
             }
@@ -84,8 +117,19 @@ internal static class DelimitedText
 
         // No header: take the separator that most lines have. Commas between digits alone may be decimal commas among blanks.
         Line[] rows = [.. sample.Where(each => each.Text.Trim() is [not '#', ..])];
-        bool Separates(char mark, string text) => text.Contains(mark, StringComparison.Ordinal)
-            && (mark != ',' || text.Split(' ', StringSplitOptions.RemoveEmptyEntries) is var words && (words.Length < 3 || Array.Exists(words, word => word.EndsWith(','))));
-        return (candidates.FirstOrDefault(mark => 2 * rows.Count(row => Separates(mark, row.Text)) > rows.Length, candidates[^1]), 0);
+        bool Separates(char mark, string text) =>
+            text.Contains(mark, StringComparison.Ordinal)
+            && (
+                mark != ','
+                || text.Split(' ', StringSplitOptions.RemoveEmptyEntries) is var words
+                    && (words.Length < 3 || Array.Exists(words, word => word.EndsWith(',')))
+            );
+        return (
+            candidates.FirstOrDefault(
+                mark => 2 * rows.Count(row => Separates(mark, row.Text)) > rows.Length,
+                candidates[^1]
+            ),
+            0
+        );
     }
 }

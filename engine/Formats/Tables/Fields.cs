@@ -5,11 +5,23 @@ internal static class Fields
 {
     public static readonly Field Point = new("point", Dimension.Text, "name", "pointname", "pointid", "id");
     public static readonly Field Time = new("time_s", Dimension.Time, "timestamp");
-    public static readonly Field X = new("x_mm", Dimension.Length), Y = new("y_mm", Dimension.Length), Z = new("z_mm", Dimension.Length);
-    public static readonly Field SigmaX = new("sigma_x_mm", Dimension.Length) { Lookalikes = ["sx", "sdx", "ux", "std", "stdev", "stddev", "uncertainty"] };
-    public static readonly Field SigmaY = new("sigma_y_mm", Dimension.Length), SigmaZ = new("sigma_z_mm", Dimension.Length);
-    public static readonly Field Distance = new("distance_mm", Dimension.Length, "range", "slopedistance") { Lookalikes = ["d", "r", "sd"] };
-    public static readonly Field SigmaDistance = new("sigma_distance_mm", Dimension.Length), SigmaPpm = new("sigma_distance_ppm", Dimension.Ratio);
-    public static readonly Field SigmaAzimuth = new("sigma_azimuth_deg", Dimension.Angle), SigmaElevation = new("sigma_elevation_deg", Dimension.Angle, "sigmazenith");
-    public static readonly Field SigmaSweep = new("sigma_sweep_arcsec", Dimension.Angle), SigmaTwoWay = new("sigma_two_way_mm", Dimension.Length);
+    public static readonly Field X = new("x_mm", Dimension.Length),
+        Y = new("y_mm", Dimension.Length),
+        Z = new("z_mm", Dimension.Length);
+    public static readonly Field SigmaX = new("sigma_x_mm", Dimension.Length)
+    {
+        Lookalikes = ["sx", "sdx", "ux", "std", "stdev", "stddev", "uncertainty"],
+    };
+    public static readonly Field SigmaY = new("sigma_y_mm", Dimension.Length),
+        SigmaZ = new("sigma_z_mm", Dimension.Length);
+    public static readonly Field Distance = new("distance_mm", Dimension.Length, "range", "slopedistance")
+    {
+        Lookalikes = ["d", "r", "sd"],
+    };
+    public static readonly Field SigmaDistance = new("sigma_distance_mm", Dimension.Length),
+        SigmaPpm = new("sigma_distance_ppm", Dimension.Ratio);
+    public static readonly Field SigmaAzimuth = new("sigma_azimuth_deg", Dimension.Angle),
+        SigmaElevation = new("sigma_elevation_deg", Dimension.Angle, "sigmazenith");
+    public static readonly Field SigmaSweep = new("sigma_sweep_arcsec", Dimension.Angle),
+        SigmaTwoWay = new("sigma_two_way_mm", Dimension.Length);
 }

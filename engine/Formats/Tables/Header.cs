@@ -9,7 +9,10 @@ internal sealed class Header
 
     public Header(IReadOnlyList<string> names, Schema schema, Place place, ReadOptions options)
     {
-        Width = names.Count <= Limits.Columns ? names.Count : throw Limits.Exceeded("The number of columns", Limits.Columns, place);
+        Width =
+            names.Count <= Limits.Columns
+                ? names.Count
+                : throw Limits.Exceeded("The number of columns", Limits.Columns, place);
         _bindings = new Binding?[schema.Fields.Max(field => field.Id) + 1];
         Title[] titles = [.. names.Select(Title.Parse)];
         bool[] used = new bool[Width];
@@ -17,7 +20,11 @@ internal sealed class Header
         {
             for (int column = 0; column < Width; column++)
             {
-                if (!used[column] && titles[column].Match(schema, byAlias) is { } field && !(byAlias && this[field] is not null))
+                if (
+                    !used[column]
+                    && titles[column].Match(schema, byAlias) is { } field
+                    && !(byAlias && this[field] is not null)
+                )
                 {
                     Bind(field, column, titles[column], place with { Column = titles[column].Text }, options);
                     used[column] = true;
@@ -33,10 +40,16 @@ internal sealed class Header
             }
         }
 
-        if (schema.Required.Where(field => this[field] is null).Select(field => field.Header).ToArray() is [_, ..] missing)
+        if (
+            schema.Required.Where(field => this[field] is null).Select(field => field.Header).ToArray()
+            is [_, ..] missing
+        )
         {
             string found = Words.List(names.Where(name => name != "").Select(Words.Quote));
-            throw new LvmException($"The header lacks {Words.List(missing)}, which {schema.Kind} needs. It has {found}.", place);
+            throw new LvmException(
+                $"The header lacks {Words.List(missing)}, which {schema.Kind} needs. It has {found}.",
+                place
+            );
         }
     }
 
@@ -45,54 +58,102 @@ internal sealed class Header
     public Binding? this[Field field] => field.Id < _bindings.Length ? _bindings[field.Id] : null;
 
     /// <summary>How many of the cells name a field; the header is the line with the most.</summary>
-    public static int Score(IEnumerable<string> cells, Schema schema) => cells.Take(Limits.Columns).Where(cell => cell.Length is > 0 and < 60 && !char.IsAsciiDigit(cell[0]))
-        .Select(Title.Parse).Select(title => title.Match(schema, false) ?? title.Match(schema, true)).OfType<Field>().Distinct().Count();
+    public static int Score(IEnumerable<string> cells, Schema schema) =>
+        cells
+            .Take(Limits.Columns)
+            .Where(cell => cell.Length is > 0 and < 60 && !char.IsAsciiDigit(cell[0]))
+            .Select(Title.Parse)
+            .Select(title => title.Match(schema, false) ?? title.Match(schema, true))
+            .OfType<Field>()
+            .Distinct()
+            .Count();
 
     private void Bind(Field field, int column, Title title, Place place, ReadOptions options)
     {
         if (this[field] is { } earlier)
         {
-            throw new LvmException(Invariant($"Columns {earlier.Column + 1} and {column + 1} both hold {field.Header}. Remove or rename one of them."), place);
+            throw new LvmException(
+                Invariant(
+                    $"Columns {earlier.Column + 1} and {column + 1} both hold {field.Header}. Remove or rename one of them."
+                ),
+                place
+            );
         }
 
-        Unit? unit = field.Unit == Unit.None ? Unit.None : title.Unit ?? field.Dimension switch
-        {
-            Dimension.Length => Unit.Find(options.LengthUnit.ToString()!.ToLowerInvariant()),
-            Dimension.Angle => Unit.Find(options.AngleUnit.ToString()!.ToLowerInvariant()),
-            _ => field.Unit,
-        };
+        Unit? unit =
+            field.Unit == Unit.None
+                ? Unit.None
+                : title.Unit
+                    ?? field.Dimension switch
+                    {
+                        Dimension.Length => Unit.Find(options.LengthUnit.ToString()!.ToLowerInvariant()),
+                        Dimension.Angle => Unit.Find(options.AngleUnit.ToString()!.ToLowerInvariant()),
+                        _ => field.Unit,
+                    };
         if (unit is null)
         {
-            throw new LvmException($"This column names no unit. Rename it, as in {field.Header}, or import the file with -{field.Dimension}Unit.", place);
+            throw new LvmException(
+                $"This column names no unit. Rename it, as in {field.Header}, or import the file with -{field.Dimension}Unit.",
+                place
+            );
         }
 
-        _bindings[field.Id] = unit == Unit.None || unit.Dimension == field.Dimension
-            ? new(column, unit, title.Text)
-            : throw new LvmException($"The unit of this column is of the wrong kind. Write it as in {field.Header}.", place);
+        _bindings[field.Id] =
+            unit == Unit.None || unit.Dimension == field.Dimension
+                ? new(column, unit, title.Text)
+                : throw new LvmException(
+                    $"The unit of this column is of the wrong kind. Write it as in {field.Header}.",
+                    place
+                );
     }
 
     /// <summary>Unknown columns are ignored, but never silently where they look like measurements.</summary>
     private void CheckUnknown(Title title, Schema schema, Place place, IListener listener)
     {
         Field[] absent = [.. schema.Fields.Where(field => this[field] is null)];
-        if (Array.Find(absent, field => field.Unit != Unit.None && field.Key == title.WithoutLastWord && title.Unit is null
-            && !schema.Fields.Any(other => other.Key == field.Key && this[other] is not null)) is { } unitless && title.LastWord.Length <= 5)
+        if (
+            Array.Find(absent, field =>
+                field.Unit != Unit.None
+                && field.Key == title.WithoutLastWord
+                && title.Unit is null
+                && !schema.Fields.Any(other => other.Key == field.Key && this[other] is not null)
+            )
+                is { } unitless
+            && title.LastWord.Length <= 5
+        )
         {
-            throw new LvmException($"{Words.Quote(title.LastWord)} is not a known unit. Write the header as in {unitless.Header}.", place);
+            throw new LvmException(
+                $"{Words.Quote(title.LastWord)} is not a known unit. Write the header as in {unitless.Header}.",
+                place
+            );
         }
 
-        Field? alike = absent.Where(field => field.Key.Length >= 4 && EditDistance(field.Key, title.Stem) <= (field.Key.Length >= 7 ? 2 : 1))
+        Field? alike = absent
+            .Where(field =>
+                field.Key.Length >= 4 && EditDistance(field.Key, title.Stem) <= (field.Key.Length >= 7 ? 2 : 1)
+            )
             .MinBy(field => EditDistance(field.Key, title.Stem) + (field.Dimension == title.Unit?.Dimension ? 0 : 0.5));
         if (alike is not null && alike.Dimension == title.Unit?.Dimension)
         {
-            throw new LvmException($"There is no such column. Did you mean {alike.Header}? If it is something else, name it less alike.", place);
+            throw new LvmException(
+                $"There is no such column. Did you mean {alike.Header}? If it is something else, name it less alike.",
+                place
+            );
         }
 
-        alike ??= Array.Find(absent, field => field.Lookalikes.Contains(title.Stem)
-            || (field.Unit != Unit.None && title.Stem.Length >= 2 && field.Key.StartsWith(title.Stem, StringComparison.Ordinal)));
+        alike ??= Array.Find(absent, field =>
+            field.Lookalikes.Contains(title.Stem)
+            || (
+                field.Unit != Unit.None
+                && title.Stem.Length >= 2
+                && field.Key.StartsWith(title.Stem, StringComparison.Ordinal)
+            )
+        );
         if (alike is not null || title.Unit is { Dimension: Dimension.Length or Dimension.Angle })
         {
-            listener.OnWarning($"{place}: This column is ignored, since {schema.Kind} has none of that name.{(alike is null ? "" : $" Did you mean {alike.Header}?")}");
+            listener.OnWarning(
+                $"{place}: This column is ignored, since {schema.Kind} has none of that name.{(alike is null ? "" : $" Did you mean {alike.Header}?")}"
+            );
         }
     }
 
@@ -109,7 +170,13 @@ internal sealed class Header
         {
             for (int j = 0; j <= b.Length; j++)
             {
-                d[i, j] = i == 0 || j == 0 ? i + j : Math.Min(Math.Min(d[i - 1, j], d[i, j - 1]) + 1, d[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                d[i, j] =
+                    i == 0 || j == 0
+                        ? i + j
+                        : Math.Min(
+                            Math.Min(d[i - 1, j], d[i, j - 1]) + 1,
+                            d[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)
+                        );
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 {
                     d[i, j] = Math.Min(d[i, j], d[i - 2, j - 2] + 1);
@@ -133,21 +200,33 @@ internal sealed class Header
             for (int i = 0; i < text.Length; i++)
             {
                 char c = text[i] is 'İ' or 'ı' ? 'i' : text[i];
-                bool isSign = c is '°' or 'º' or '″' or '"', startsWord = isSign || (i > 0 && char.IsUpper(c) && char.IsLower(text[i - 1]));
-                spaced.Append(startsWord ? " " : "").Append(isSign || char.IsLetterOrDigit(c) ? char.ToLowerInvariant(c) : ' ');
+                bool isSign = c is '°' or 'º' or '″' or '"',
+                    startsWord = isSign || (i > 0 && char.IsUpper(c) && char.IsLower(text[i - 1]));
+                spaced
+                    .Append(startsWord ? " " : "")
+                    .Append(isSign || char.IsLetterOrDigit(c) ? char.ToLowerInvariant(c) : ' ');
             }
 
-            string[] words = spaced.Replace("σ", "sigma ").Replace("ω", "omega").Replace("φ", "phi").Replace("κ", "kappa").ToString()
+            string[] words = spaced
+                .Replace("σ", "sigma ")
+                .Replace("ω", "omega")
+                .Replace("φ", "phi")
+                .Replace("κ", "kappa")
+                .ToString()
                 .Split(' ', StringSplitOptions.RemoveEmptyEntries);
             return words.Length < 2
                 ? new(text.Trim(), "", string.Concat(words), null)
                 : new(text.Trim(), string.Concat(words[..^1]), words[^1], Unit.Find(words[^1]));
         }
 
-        public Field? Match(Schema schema, bool byAlias) => schema.Fields.Where(field =>
-        {
-            string name = field.Unit == Unit.None ? WithoutLastWord + LastWord : Stem;
-            return byAlias ? Array.IndexOf(field.Aliases, name) >= 0 : field.Key == name;
-        }).OrderBy(field => field.Dimension == Unit?.Dimension ? 0 : 1).FirstOrDefault();
+        public Field? Match(Schema schema, bool byAlias) =>
+            schema
+                .Fields.Where(field =>
+                {
+                    string name = field.Unit == Unit.None ? WithoutLastWord + LastWord : Stem;
+                    return byAlias ? Array.IndexOf(field.Aliases, name) >= 0 : field.Key == name;
+                })
+                .OrderBy(field => field.Dimension == Unit?.Dimension ? 0 : 1)
+                .FirstOrDefault();
     }
 }

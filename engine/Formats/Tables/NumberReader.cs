@@ -6,13 +6,20 @@ namespace LvmTools.Formats.Tables;
 /// <summary>Reads numbers with either decimal separator, and refuses those that could be read in two ways.</summary>
 internal sealed partial class NumberReader(DecimalSeparator? stated)
 {
-    private bool _seenPoint, _seenComma;
+    private bool _seenPoint,
+        _seenComma;
 
-    public static bool IsBlank(string text) => text.Length == 0
-        || (text.Length <= 4 && !char.IsAsciiDigit(text[^1]) && text.ToUpperInvariant() is "-" or "--" or "–" or "—" or "−" or "N/A" or "#N/A" or "NA" or "NAN" or "NULL");
+    public static bool IsBlank(string text) =>
+        text.Length == 0
+        || (
+            text.Length <= 4
+            && !char.IsAsciiDigit(text[^1])
+            && text.ToUpperInvariant() is "-" or "--" or "–" or "—" or "−" or "N/A" or "#N/A" or "NA" or "NAN" or "NULL"
+        );
 
     public static bool TryPlain(ReadOnlySpan<char> text, out double value) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && Math.Abs(value) < Limits.Magnitude;
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+        && Math.Abs(value) < Limits.Magnitude;
 
     /// <summary>Notes which separator a cell shows the file to use.</summary>
     public void Learn(string cell)
@@ -44,7 +51,9 @@ internal sealed partial class NumberReader(DecimalSeparator? stated)
             DecimalSeparator.Comma => ',',
             _ => tidy.LastIndexOf(',') > tidy.LastIndexOf('.') ? ',' : '.',
         };
-        bool isAmbiguous = stated is null && (CouldBeThousands(tidy, ',') ? !_seenComma || _seenPoint : _seenComma && CouldBeThousands(tidy, '.'));
+        bool isAmbiguous =
+            stated is null
+            && (CouldBeThousands(tidy, ',') ? !_seenComma || _seenPoint : _seenComma && CouldBeThousands(tidy, '.'));
         if (isAmbiguous)
         {
             return $"{Words.Quote(text)} could have a decimal or a thousands separator. Save the file without thousands separators, or import it with -DecimalSeparator.";
@@ -62,7 +71,8 @@ internal sealed partial class NumberReader(DecimalSeparator? stated)
 
     private static string Tidy(string text) => text.Trim().Replace('−', '-').Replace('–', '-');
 
-    private static bool CouldBeThousands(string text, char mark) => text.Length >= 5 && text[^4] == mark && OneGroup().IsMatch(text);
+    private static bool CouldBeThousands(string text, char mark) =>
+        text.Length >= 5 && text[^4] == mark && OneGroup().IsMatch(text);
 
     /// <summary>The value under a decimal mark, allowing only well-formed groups of three before it.</summary>
     private static double? Regroup(string text, char mark)

@@ -11,11 +11,14 @@ internal readonly struct Row(Header header, NumberReader numbers, string file, i
 
     public bool Has(Field field) => header[field] is not null;
 
-    public LvmException Bad(Field? field, string message) => new(message, new(file, line, field is null ? null : header[field]?.Name ?? field.Header));
+    public LvmException Bad(Field? field, string message) =>
+        new(message, new(file, line, field is null ? null : header[field]?.Name ?? field.Header));
 
-    public string Name(Field field) => Cell(field) is { Length: > 0 } text ? SpreadsheetText.Unguard(text) : throw Bad(field, "The name is missing.");
+    public string Name(Field field) =>
+        Cell(field) is { Length: > 0 } text ? SpreadsheetText.Unguard(text) : throw Bad(field, "The name is missing.");
 
-    public string? OptionalName(Field field) => Cell(field) is var text && NumberReader.IsBlank(text) ? null : SpreadsheetText.Unguard(text);
+    public string? OptionalName(Field field) =>
+        Cell(field) is var text && NumberReader.IsBlank(text) ? null : SpreadsheetText.Unguard(text);
 
     /// <summary>In millimetres, degrees or seconds; null for no value.</summary>
     public double? Optional(Field field)
@@ -27,22 +30,37 @@ internal readonly struct Row(Header header, NumberReader numbers, string file, i
 
         if (field.Dimension == Dimension.Time && text.Length >= 10 && text[4] == '-' && text[7] == '-')
         {
-            return DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset moment)
+            return DateTimeOffset.TryParse(
+                text,
+                CultureInfo.InvariantCulture,
+                DateTimeStyles.AssumeUniversal,
+                out DateTimeOffset moment
+            )
                 ? (moment - DateTimeOffset.UnixEpoch).Ticks / (double)TimeSpan.TicksPerSecond
                 : throw Bad(field, $"{Words.Quote(text)} is not an ISO 8601 time, such as 2026-03-01T14:05:09.25Z.");
         }
 
-        return numbers.TryRead(text, out double value) is { } fault ? throw Bad(field, fault) : binding.Unit.Convert(value);
+        return numbers.TryRead(text, out double value) is { } fault
+            ? throw Bad(field, fault)
+            : binding.Unit.Convert(value);
     }
 
     public double Number(Field field) => Optional(field) ?? throw Bad(field, "The value is missing.");
 
-    public double? Positive(Field field) => Optional(field) is var value && value <= 0 ? throw Bad(field, $"The value must be above zero, but is {Cell(field)}.") : value;
+    public double? Positive(Field field) =>
+        Optional(field) is var value && value <= 0
+            ? throw Bad(field, $"The value must be above zero, but is {Cell(field)}.")
+            : value;
 
-    public double? NotNegative(Field field) => Optional(field) is var value && value < 0 ? throw Bad(field, $"The value must not be negative, but is {Cell(field)}.") : value;
+    public double? NotNegative(Field field) =>
+        Optional(field) is var value && value < 0
+            ? throw Bad(field, $"The value must not be negative, but is {Cell(field)}.")
+            : value;
 
     /// <summary>Three values that come together or not at all.</summary>
-    public Vec3? Vector(Field x, Field y, Field z) => (Optional(x), Optional(y), Optional(z)) is (null, null, null) ? null : new(Number(x), Number(y), Number(z));
+    public Vec3? Vector(Field x, Field y, Field z) =>
+        (Optional(x), Optional(y), Optional(z)) is (null, null, null) ? null : new(Number(x), Number(y), Number(z));
 
-    private string Cell(Field field) => header[field] is { } binding && binding.Column < cells.Length ? cells[binding.Column].Trim() : "";
+    private string Cell(Field field) =>
+        header[field] is { } binding && binding.Column < cells.Length ? cells[binding.Column].Trim() : "";
 }

@@ -14,5 +14,6 @@ internal static class SpreadsheetText
         return Ascii.IsValid(name) || name.Any(c => char.IsSurrogate(c) || c >= '\uFFFE') ? name : name.Normalize();
     }
 
-    private static bool NeedsGuard(string name) => name.Length > 0 && (name[0] is '=' or '+' or '-' or '@' or '#' or '\t' or '\r' || NumberReader.IsBlank(name));
+    private static bool NeedsGuard(string name) =>
+        name.Length > 0 && (name[0] is '=' or '+' or '-' or '@' or '#' or '\t' or '\r' || NumberReader.IsBlank(name));
 }

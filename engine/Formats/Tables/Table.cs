@@ -9,7 +9,10 @@ internal static class Table
     /// <summary>Converts row after row. A bad row goes to the listener, and the rest go on.</summary>
     public static IEnumerable<T> Read<T>(TableInput input, Schema schema, ReadOptions options, Func<Row, T> convert)
     {
-        using IEnumerator<Record> records = input.Records(schema, options.Listener).Where(record => !IsEmpty(record)).GetEnumerator();
+        using IEnumerator<Record> records = input
+            .Records(schema, options.Listener)
+            .Where(record => !IsEmpty(record))
+            .GetEnumerator();
         var sample = new Queue<Record>();
         while (sample.Count < SampleSize && records.MoveNext())
         {
@@ -18,10 +21,17 @@ internal static class Table
 
         (Header header, string[] names) = FindHeader(input.Name, sample, schema, options);
         var numbers = new NumberReader(options.DecimalSeparator);
-        int[] numeric = [.. schema.Fields.Where(field => field.Dimension != Dimension.Text && header[field] is not null).Select(field => header[field]!.Column)];
+        int[] numeric =
+        [
+            .. schema
+                .Fields.Where(field => field.Dimension != Dimension.Text && header[field] is not null)
+                .Select(field => header[field]!.Column),
+        ];
         foreach (Record record in sample)
         {
-            Array.ForEach(numeric, column => numbers.Learn(column < record.Cells.Length ? record.Cells[column].Trim() : ""));
+            Array.ForEach(numeric, column =>
+                numbers.Learn(column < record.Cells.Length ? record.Cells[column].Trim() : "")
+            );
         }
 
         int width = Array.FindLastIndex(names, name => name.Trim() != "") + 1;
@@ -35,7 +45,13 @@ internal static class Table
             T item;
             try
             {
-                if ((record.Fault ?? (isCut ? "The file ends in the middle of this row." : Overflow(record.Cells, width))) is { } fault)
+                if (
+                    (
+                        record.Fault
+                        ?? (isCut ? "The file ends in the middle of this row." : Overflow(record.Cells, width))
+                    ) is
+                    { } fault
+                )
                 {
                     throw row.Bad(null, fault);
                 }
@@ -48,7 +64,8 @@ internal static class Table
 
                 item = convert(row);
             }
-            catch (LvmException problem) when (problem.Problem != Problem.LimitExceeded && (problem.File is null || problem.Line is not null))
+            catch (LvmException problem)
+                when (problem.Problem != Problem.LimitExceeded && (problem.File is null || problem.Line is not null))
             {
                 options.Listener.OnError(problem.File is null ? row.Bad(null, problem.Message) : problem);
                 continue;
@@ -58,11 +75,15 @@ internal static class Table
         }
     }
 
-    public static string? Overflow(string[] cells, int width) => cells.Length > width && cells.Skip(width).Any(cell => cell.Trim() != "")
-        ? Invariant($"The row has {cells.Length} cells, but the header has {width}. Is a comma both the separator and the decimal mark?")
-        : null;
+    public static string? Overflow(string[] cells, int width) =>
+        cells.Length > width && cells.Skip(width).Any(cell => cell.Trim() != "")
+            ? Invariant(
+                $"The row has {cells.Length} cells, but the header has {width}. Is a comma both the separator and the decimal mark?"
+            )
+            : null;
 
-    private static bool IsEmpty(in Record record) => record.Fault is null && Array.TrueForAll(record.Cells, string.IsNullOrWhiteSpace);
+    private static bool IsEmpty(in Record record) =>
+        record.Fault is null && Array.TrueForAll(record.Cells, string.IsNullOrWhiteSpace);
 
     /// <summary>Takes the header, and all above it, off the sample.</summary>
     private static (Header, string[]) FindHeader(string file, Queue<Record> sample, Schema schema, ReadOptions options)
@@ -88,11 +109,19 @@ internal static class Table
 
             if (options.LengthUnit is null && Array.Exists(layout, field => field.Dimension == Dimension.Length))
             {
-                options.Listener.OnWarning($"{file}: There is no header, so lengths are taken as millimetres. To say otherwise, import the file with -LengthUnit.");
+                options.Listener.OnWarning(
+                    $"{file}: There is no header, so lengths are taken as millimetres. To say otherwise, import the file with -LengthUnit."
+                );
             }
 
-            string[] assumed = [.. layout.Select(field => field.Dimension == Dimension.Length ? field.Key : field.Header)];
-            return (new(assumed, schema, new(file), options with { LengthUnit = options.LengthUnit ?? LengthUnit.Mm }), assumed);
+            string[] assumed =
+            [
+                .. layout.Select(field => field.Dimension == Dimension.Length ? field.Key : field.Header),
+            ];
+            return (
+                new(assumed, schema, new(file), options with { LengthUnit = options.LengthUnit ?? LengthUnit.Mm }),
+                assumed
+            );
         }
 
         for (int skipped = 0; skipped < index; skipped++)
@@ -104,7 +133,15 @@ internal static class Table
         return (new(line.Cells, schema, new(file, line.Line), options), line.Cells);
     }
 
-    private static Field[]? FindLayout(Queue<Record> sample, Schema schema) => Array.Find(schema.Headerless, layout => 2 * sample.Count(record =>
-        Array.FindLastIndex(record.Cells, cell => cell.Trim() != "") + 1 == layout.Length
-        && layout.Zip(record.Cells).All(pair => pair.First.Dimension == Dimension.Text || pair.Second.Any(char.IsAsciiDigit))) > sample.Count);
+    private static Field[]? FindLayout(Queue<Record> sample, Schema schema) =>
+        Array.Find(schema.Headerless, layout =>
+            2
+                * sample.Count(record =>
+                    Array.FindLastIndex(record.Cells, cell => cell.Trim() != "") + 1 == layout.Length
+                    && layout
+                        .Zip(record.Cells)
+                        .All(pair => pair.First.Dimension == Dimension.Text || pair.Second.Any(char.IsAsciiDigit))
+                )
+            > sample.Count
+        );
 }

@@ -9,12 +9,13 @@ namespace LvmTools.Formats.Tables;
 /// <summary>A column to write: its field, and an item's text or number for it.</summary>
 internal sealed record Cell<T>(Field Field, Func<T, object?> Value)
 {
-    public string Text(T item) => Value(item) switch
-    {
-        null => "",
-        double number => Field.Format(number),
-        var other => Convert.ToString(other, CultureInfo.InvariantCulture)!,
-    };
+    public string Text(T item) =>
+        Value(item) switch
+        {
+            null => "",
+            double number => Field.Format(number),
+            var other => Convert.ToString(other, CultureInfo.InvariantCulture)!,
+        };
 }
 
 internal static class TableWriter
@@ -25,7 +26,13 @@ internal static class TableWriter
         Cell<T>[] columns = [.. cells.Where((cell, i) => i < always || items.Any(item => cell.Text(item) != ""))];
 
         // Excel reads UTF-8 only after a byte-order mark, which plain ASCII files are better without.
-        if (items.Any(item => Array.Exists(columns, cell => cell.Field.Dimension == Dimension.Text && !System.Text.Ascii.IsValid(cell.Text(item)))))
+        if (
+            items.Any(item =>
+                Array.Exists(columns, cell =>
+                    cell.Field.Dimension == Dimension.Text && !System.Text.Ascii.IsValid(cell.Text(item))
+                )
+            )
+        )
         {
             file.Text.Write('\uFEFF');
         }
@@ -40,7 +47,11 @@ internal static class TableWriter
         writer.NextRecord();
         foreach (T item in items)
         {
-            Array.ForEach(columns, cell => writer.WriteField(cell.Field.Dimension == Dimension.Text ? SpreadsheetText.Guard(cell.Text(item)) : cell.Text(item)));
+            Array.ForEach(columns, cell =>
+                writer.WriteField(
+                    cell.Field.Dimension == Dimension.Text ? SpreadsheetText.Guard(cell.Text(item)) : cell.Text(item)
+                )
+            );
             writer.NextRecord();
         }
     }
@@ -72,8 +83,20 @@ internal static class TableWriter
     }
 
     /// <summary>Such an array as a table again. Messages count its objects as they count the lines of a file with a header.</summary>
-    public static TableInput FromJson(string name, JsonElement array) => TableInput.FromRows(name,
-        [.. array.EnumerateArray().Select(row => row.EnumerateObject().Select(cell => KeyValuePair.Create(cell.Name, Plain(cell.Value))).ToArray())]);
+    public static TableInput FromJson(string name, JsonElement array) =>
+        TableInput.FromRows(
+            name,
+            [
+                .. array
+                    .EnumerateArray()
+                    .Select(row =>
+                        row.EnumerateObject()
+                            .Select(cell => KeyValuePair.Create(cell.Name, Plain(cell.Value)))
+                            .ToArray()
+                    ),
+            ]
+        );
 
-    private static object? Plain(JsonElement value) => value.ValueKind == JsonValueKind.String ? SpreadsheetText.Guard(value.GetString()!) : value.ToString();
+    private static object? Plain(JsonElement value) =>
+        value.ValueKind == JsonValueKind.String ? SpreadsheetText.Guard(value.GetString()!) : value.ToString();
 }

@@ -12,7 +12,13 @@ internal static partial class InputFile
     {
         try
         {
-            var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16);
+            var file = new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete,
+                1 << 16
+            );
             if (!file.CanSeek)
             {
                 file.Dispose();
@@ -29,7 +35,12 @@ internal static partial class InputFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new LvmException(Problem.InvalidInput, Directory.Exists(path) ? "This is a folder, not a file." : error.Message, new(path), error);
+            throw new LvmException(
+                Problem.InvalidInput,
+                Directory.Exists(path) ? "This is a folder, not a file." : error.Message,
+                new(path),
+                error
+            );
         }
     }
 
@@ -55,16 +66,23 @@ internal static partial class InputFile
         char[] buffer = new char[1 << 14];
         var pending = new StringBuilder();
         int number = 0;
-        bool afterReturn = false, isGarbled = false;
-        for (int count; (count = reader.Read(buffer)) > 0;)
+        bool afterReturn = false,
+            isGarbled = false;
+        for (int count; (count = reader.Read(buffer)) > 0; )
         {
             listener.Cancellation.ThrowIfCancellationRequested();
-            if (!isGarbled && reader.CurrentEncoding.DecoderFallback is Windows1252Fallback { WasUsed: true } && (isGarbled = ForeignWord().IsMatch(buffer.AsSpan(0, count))))
+            if (
+                !isGarbled
+                && reader.CurrentEncoding.DecoderFallback is Windows1252Fallback { WasUsed: true }
+                && (isGarbled = ForeignWord().IsMatch(buffer.AsSpan(0, count)))
+            )
             {
-                listener.OnWarning($"{path}: This is not UTF-8, and read as Windows-1252 some names look garbled. Save the file as UTF-8.");
+                listener.OnWarning(
+                    $"{path}: This is not UTF-8, and read as Windows-1252 some names look garbled. Save the file as UTF-8."
+                );
             }
 
-            for (int start = 0; start < count;)
+            for (int start = 0; start < count; )
             {
                 int length = buffer.AsSpan(start, count - start).IndexOfAny('\r', '\n');
                 if (pending.Length + (length < 0 ? count - start : length) > Limits.LineLength)
@@ -81,7 +99,12 @@ internal static partial class InputFile
 
                 if (!(afterReturn && length == 0 && buffer[start] == '\n'))
                 {
-                    yield return new(++number, pending.Length == 0 ? new(buffer, start, length) : pending.Append(buffer, start, length).ToString());
+                    yield return new(
+                        ++number,
+                        pending.Length == 0
+                            ? new(buffer, start, length)
+                            : pending.Append(buffer, start, length).ToString()
+                    );
                     pending.Clear();
                 }
 
@@ -93,7 +116,11 @@ internal static partial class InputFile
         // The last line of a stream that was cut short may have lost digits and still look like a number.
         if (reader.BaseStream is UnpackedStream { IsCutShort: true })
         {
-            listener.OnWarning(Invariant($"{path}: The gzip stream is cut short or damaged; {Words.Count(number, "whole line")} could be read."));
+            listener.OnWarning(
+                Invariant(
+                    $"{path}: The gzip stream is cut short or damaged; {Words.Count(number, "whole line")} could be read."
+                )
+            );
         }
         else if (pending.Length > 0)
         {
@@ -107,7 +134,7 @@ internal static partial class InputFile
         using StreamReader reader = OpenText(path);
         var text = new StringBuilder();
         char[] buffer = new char[1 << 14];
-        for (int count; (count = reader.Read(buffer)) > 0;)
+        for (int count; (count = reader.Read(buffer)) > 0; )
         {
             if (text.Append(buffer, 0, count).Length > Limits.DocumentBytes)
             {
@@ -126,13 +153,15 @@ internal static partial class InputFile
     {
         // UTF-16 without a mark shows itself by the zero half of its Latin characters.
         byte[] head = Head(path);
-        int even = 0, odd = 0;
+        int even = 0,
+            odd = 0;
         for (int i = 0; i + 1 < head.Length; i += 2)
         {
             (even, odd) = (even + (head[i] == 0 ? 1 : 0), odd + (head[i + 1] == 0 ? 1 : 0));
         }
 
-        Encoding encoding = odd > head.Length / 8 && odd > 4 * even ? Encoding.Unicode
+        Encoding encoding =
+            odd > head.Length / 8 && odd > 4 * even ? Encoding.Unicode
             : even > head.Length / 8 && even > 4 * odd ? Encoding.BigEndianUnicode
             : Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, new Windows1252Fallback());
         return new(Open(path), encoding, detectEncodingFromByteOrderMarks: true, 1 << 14);
@@ -149,7 +178,11 @@ internal static partial class InputFile
         public override bool CanSeek => false;
         public override bool CanWrite => false;
         public override long Length => throw new NotSupportedException();
-        public override long Position { get => _length; set => throw new NotSupportedException(); }
+        public override long Position
+        {
+            get => _length;
+            set => throw new NotSupportedException();
+        }
 
         public override int Read(byte[] buffer, int offset, int count)
         {
@@ -158,9 +191,19 @@ internal static partial class InputFile
                 int read = IsCutShort ? 0 : _gzip.Read(buffer, offset, count);
                 IsCutShort |= read == 0 && count > 0 && !EndsWithItsLength();
                 _length += read;
-                if (_length > Limits.UnpackedBytes || _length > Limits.FreelyUnpackedBytes + Limits.PackingRatio * file.Position)
+                if (
+                    _length > Limits.UnpackedBytes
+                    || _length > Limits.FreelyUnpackedBytes + Limits.PackingRatio * file.Position
+                )
                 {
-                    throw Limits.Exceeded("The unpacked size in bytes", Math.Min(Limits.UnpackedBytes, Limits.FreelyUnpackedBytes + Limits.PackingRatio * file.Position), new(path));
+                    throw Limits.Exceeded(
+                        "The unpacked size in bytes",
+                        Math.Min(
+                            Limits.UnpackedBytes,
+                            Limits.FreelyUnpackedBytes + Limits.PackingRatio * file.Position
+                        ),
+                        new(path)
+                    );
                 }
 
                 return read;
@@ -173,8 +216,11 @@ internal static partial class InputFile
         }
 
         public override void Flush() => throw new NotSupportedException();
+
         public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
         public override void SetLength(long value) => throw new NotSupportedException();
+
         public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
         /// <summary>A whole gzip file ends with its unpacked length; that of the last member, if several were joined.</summary>
@@ -182,7 +228,8 @@ internal static partial class InputFile
         {
             Span<byte> tail = stackalloc byte[4];
             RandomAccess.Read(file.SafeFileHandle, tail, Math.Max(0, file.Length - 4));
-            return System.Buffers.Binary.BinaryPrimitives.ReadUInt32LittleEndian(tail) is var stated && (stated == (uint)_length || (stated > 0 && stated < _length && _length < 1 << 26));
+            return System.Buffers.Binary.BinaryPrimitives.ReadUInt32LittleEndian(tail) is var stated
+                && (stated == (uint)_length || (stated > 0 && stated < _length && _length < 1 << 26));
         }
 
         protected override void Dispose(bool disposing)

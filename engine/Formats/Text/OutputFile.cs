@@ -5,7 +5,8 @@ namespace LvmTools.Formats.Text;
 /// <summary>A file that appears whole or not at all: it is written beside its place and renamed by <see cref="Commit"/>.</summary>
 internal sealed class OutputFile : IDisposable
 {
-    private readonly string _path, _draft;
+    private readonly string _path,
+        _draft;
     private readonly bool _replace;
     private StreamWriter? _text;
 
@@ -31,7 +32,8 @@ internal sealed class OutputFile : IDisposable
     public FileStream Stream { get; }
 
     /// <summary>UTF-8 with line feeds.</summary>
-    public StreamWriter Text => _text ??= new(Stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true) { NewLine = "\n" };
+    public StreamWriter Text =>
+        _text ??= new(Stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true) { NewLine = "\n" };
 
     public static void RequireFree(string path, bool replace)
     {

@@ -50,14 +50,19 @@ internal sealed class Heartbeat(double first)
         int best = 0;
         for (int i = 0; i < Stretches.Length; i++)
         {
-            double steps = (length - Stretches[i] - Signal.ShortestFlash) / Signal.FlashStep, error = steps - Math.Clamp(Math.Round(steps), 0, 7);
-            _misfits[i] = 0.99 * _misfits[i] + Math.Min(error * error, steps > 7.5 ? 1 : 0.1) + 0.004 * Math.Pow(Stretches[i] / Signal.FlashStep, 2);
+            double steps = (length - Stretches[i] - Signal.ShortestFlash) / Signal.FlashStep,
+                error = steps - Math.Clamp(Math.Round(steps), 0, 7);
+            _misfits[i] =
+                0.99 * _misfits[i]
+                + Math.Min(error * error, steps > 7.5 ? 1 : 0.1)
+                + 0.004 * Math.Pow(Stretches[i] / Signal.FlashStep, 2);
             best = _misfits[i] < _misfits[best] ? i : best;
         }
 
         // The axes take turns, so a code of the wrong parity was misread, and lies next to the true one.
         double measured = (length - Stretches[best] - Signal.ShortestFlash) / Signal.FlashStep;
-        int code = (int)Math.Round(measured), axis = (int)(_frames + (_axisVotes > 0 ? 0 : 1)) & 1;
+        int code = (int)Math.Round(measured),
+            axis = (int)(_frames + (_axisVotes > 0 ? 0 : 1)) & 1;
         bool isTrusted = Math.Abs(_axisVotes) >= 3;
         _axisVotes = Math.Clamp(_axisVotes + (((code + _frames) & 1) == 0 ? 1 : -1), -8, 8);
         if (isTrusted && (code & 1) != axis)

@@ -20,10 +20,19 @@ internal sealed record InfoBlock(uint Id, int Firmware, int? Mode, FactoryCalibr
             return null;
         }
 
-        FactoryCalibration Sweep(int axis) => FactoryCalibration.From(i =>
-            Offsets[i] + 4 <= payload.Length ? (double)BinaryPrimitives.ReadHalfLittleEndian(payload.AsSpan(Offsets[i] + 2 * axis)) : 0);
+        FactoryCalibration Sweep(int axis) =>
+            FactoryCalibration.From(i =>
+                Offsets[i] + 4 <= payload.Length
+                    ? (double)BinaryPrimitives.ReadHalfLittleEndian(payload.AsSpan(Offsets[i] + 2 * axis))
+                    : 0
+            );
         var block = new InfoBlock(
-            BinaryPrimitives.ReadUInt32LittleEndian(payload.AsSpan(2)), BinaryPrimitives.ReadUInt16LittleEndian(payload) >> 6, payload.Length > 31 ? payload[31] & 0x7F : null, Sweep(0), Sweep(1));
+            BinaryPrimitives.ReadUInt32LittleEndian(payload.AsSpan(2)),
+            BinaryPrimitives.ReadUInt16LittleEndian(payload) >> 6,
+            payload.Length > 31 ? payload[31] & 0x7F : null,
+            Sweep(0),
+            Sweep(1)
+        );
         return double.IsFinite(block.First.Values.Sum() + block.Second.Values.Sum()) ? block : null;
     }
 
@@ -36,12 +45,24 @@ internal sealed record InfoBlock(uint Id, int Firmware, int? Mode, FactoryCalibr
         payload[31] = (byte)(Mode ?? 0);
         for (int i = 0; i < 2 * (isVersion2 ? 7 : 5); i++)
         {
-            BinaryPrimitives.WriteHalfLittleEndian(payload.AsSpan(Offsets[i / 2] + i % 2 * 2), (Half)(i % 2 == 0 ? First : Second).Values[i / 2]);
+            BinaryPrimitives.WriteHalfLittleEndian(
+                payload.AsSpan(Offsets[i / 2] + i % 2 * 2),
+                (Half)(i % 2 == 0 ? First : Second).Values[i / 2]
+            );
         }
 
         byte[] frame = [(byte)payload.Length, 0, .. payload, 0, 0, 0, 0, 0];
         BinaryPrimitives.WriteUInt32LittleEndian(frame.AsSpan(^4), OotxDecoder.Crc32(payload));
-        return [.. new bool[17], true, .. frame.Chunk(2).SelectMany(pair => Enumerable.Range(0, 17).Select(bit => bit == 16 || ((pair[bit / 8] << (bit % 8)) & 0x80) != 0))];
+        return
+        [
+            .. new bool[17],
+            true,
+            .. frame
+                .Chunk(2)
+                .SelectMany(pair =>
+                    Enumerable.Range(0, 17).Select(bit => bit == 16 || ((pair[bit / 8] << (bit % 8)) & 0x80) != 0)
+                ),
+        ];
     }
 }
 
@@ -49,7 +70,9 @@ internal sealed record InfoBlock(uint Id, int Firmware, int? Mode, FactoryCalibr
 internal sealed class OotxDecoder
 {
     private readonly List<byte> _bytes = [];
-    private int _zeros, _bits = -1, _word;
+    private int _zeros,
+        _bits = -1,
+        _word;
 
     public InfoBlock? Info { get; private set; }
     public int DamagedFrames { get; private set; }
@@ -103,7 +126,9 @@ internal sealed class OotxDecoder
 
         _bits = -1;
         byte[] frame = [.. _bytes];
-        bool isWhole = length <= 256 && Crc32(frame.AsSpan(2, length)) == BinaryPrimitives.ReadUInt32LittleEndian(frame.AsSpan(^4));
+        bool isWhole =
+            length <= 256
+            && Crc32(frame.AsSpan(2, length)) == BinaryPrimitives.ReadUInt32LittleEndian(frame.AsSpan(^4));
         Info = (isWhole ? InfoBlock.Parse(frame[2..(2 + length)]) : null) ?? Info;
         DamagedFrames += isWhole ? 0 : 1;
     }

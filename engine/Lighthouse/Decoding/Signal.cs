@@ -4,7 +4,14 @@ namespace LvmTools.Lighthouse.Decoding;
 internal readonly record struct Pulse(string Channel, long Start, double Length);
 
 /// <summary>A laser plane striking one photodiode. Times are ticks of 48 MHz since the signal began; the angle is radians.</summary>
-internal readonly record struct Hit(Emitter Emitter, int Axis, string Target, double Time, double Angle, double Length = 0);
+internal readonly record struct Hit(
+    Emitter Emitter,
+    int Axis,
+    string Target,
+    double Time,
+    double Angle,
+    double Length = 0
+);
 
 /// <summary>The constants of the Lighthouse signal, in ticks of 48 MHz.</summary>
 internal static class Signal
@@ -18,9 +25,28 @@ internal static class Signal
     public const double SecondFlash = 20_000;
 
     /// <summary>A flash of code c lasts Shortest + c·Step. Bit 0 of c is the axis, bit 1 the data, bit 2 "skip".</summary>
-    public const double ShortestFlash = 3000, FlashStep = 500;
+    public const double ShortestFlash = 3000,
+        FlashStep = 500;
 
-    private static readonly int[] Periods = [959, 957, 953, 949, 947, 943, 941, 939, 937, 929, 919, 911, 907, 901, 893, 887];
+    private static readonly int[] Periods =
+    [
+        959,
+        957,
+        953,
+        949,
+        947,
+        943,
+        941,
+        939,
+        937,
+        929,
+        919,
+        911,
+        907,
+        901,
+        893,
+        887,
+    ];
 
     /// <summary>The time of one turn of a version 2 station on a channel from 0 to 15.</summary>
     public static double Period(int channel) => 1000.0 * Periods[channel];
@@ -44,7 +70,20 @@ internal sealed class Emitter(Sensors.SensorKind kind)
     /// <summary>At the origin, or else of unknown pose.</summary>
     public Sensors.Sensor ToSensor(string name, bool isOrigin)
     {
-        var sensor = new Sensors.Sensor(name, kind) { Uid = Ootx.Info?.Uid, Channel = Channel ?? 0, Factory1 = Ootx.Info?.First, Factory2 = Ootx.Info?.Second };
-        return isOrigin ? sensor.At(Geometry.Pose.Identity) : sensor with { Omega = double.NaN, Phi = double.NaN, Kappa = double.NaN };
+        var sensor = new Sensors.Sensor(name, kind)
+        {
+            Uid = Ootx.Info?.Uid,
+            Channel = Channel ?? 0,
+            Factory1 = Ootx.Info?.First,
+            Factory2 = Ootx.Info?.Second,
+        };
+        return isOrigin
+            ? sensor.At(Geometry.Pose.Identity)
+            : sensor with
+            {
+                Omega = double.NaN,
+                Phi = double.NaN,
+                Kappa = double.NaN,
+            };
     }
 }

@@ -10,7 +10,10 @@ internal sealed class Timeline<T>(double tickRate, Tally dropped, Action<double,
     private const double Window = 0.03 * Signal.TickRate;
 
     private readonly PriorityQueue<T, (double Time, long Arrival)> _waiting = new();
-    private long _lastTick = -1, _unwrapped, _modulus = 1 << 16, _arrivals;
+    private long _lastTick = -1,
+        _unwrapped,
+        _modulus = 1 << 16,
+        _arrivals;
     private double _released = double.NegativeInfinity;
     private int _lateInARow;
     private bool _hasWrapped;
@@ -18,11 +21,21 @@ internal sealed class Timeline<T>(double tickRate, Tally dropped, Action<double,
     public void Add(long tick, T item)
     {
         // The counter's width is not stated anywhere; it shows in how high the count gets.
-        _modulus = _hasWrapped && tick < _modulus ? _modulus : Math.Max(_modulus, (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Max(tick, 0) + 1));
+        _modulus =
+            _hasWrapped && tick < _modulus
+                ? _modulus
+                : Math.Max(_modulus, (long)BitOperations.RoundUpToPowerOf2((ulong)Math.Max(tick, 0) + 1));
         long step = _lastTick < 0 ? 0 : tick - _lastTick;
-        bool wraps = step < -_modulus / 2 && step + _modulus > 0, unwraps = _hasWrapped && step > _modulus / 2;
+        bool wraps = step < -_modulus / 2 && step + _modulus > 0,
+            unwraps = _hasWrapped && step > _modulus / 2;
         (_hasWrapped, _lastTick) = (_hasWrapped || wraps, tick);
-        _unwrapped += step + (wraps ? _modulus : unwraps ? -_modulus : 0);
+        _unwrapped +=
+            step
+            + (
+                wraps ? _modulus
+                : unwraps ? -_modulus
+                : 0
+            );
         double time = _unwrapped * (Signal.TickRate / tickRate);
         if (time < _released)
         {
@@ -46,7 +59,9 @@ internal sealed class Timeline<T>(double tickRate, Tally dropped, Action<double,
 
     private void ReleaseUntil(double time)
     {
-        while (_waiting.TryPeek(out T? item, out (double Time, long) key) && (key.Time <= time || _waiting.Count > 100_000))
+        while (
+            _waiting.TryPeek(out T? item, out (double Time, long) key) && (key.Time <= time || _waiting.Count > 100_000)
+        )
         {
             _waiting.Dequeue();
             release(_released = key.Time, item);

@@ -3,7 +3,10 @@ namespace LvmTools.Lighthouse.Decoding;
 /// <summary>Turns version 1 pulses into cycles of hits, as they arrive.</summary>
 internal sealed class Version1Decoder
 {
-    private const double ShortestSync = 2000, FlashWidth = 8000, EarliestHit = 60_000, LatestHit = 350_000;
+    private const double ShortestSync = 2000,
+        FlashWidth = 8000,
+        EarliestHit = 60_000,
+        LatestHit = 350_000;
 
     /// <summary>After this long in the dark, a station's beat can no longer be carried forward.</summary>
     private const double Memory = 5 * Signal.TickRate;
@@ -16,7 +19,8 @@ internal sealed class Version1Decoder
     private readonly List<double> _gaps = [];
     private (double Opened, double Start, double Length)? _flash;
     private (Emitter? Emitter, int Axis, double Start) _sweep = (null, 0, double.NegativeInfinity);
-    private double _cycleStart, _lastFlash = double.NaN;
+    private double _cycleStart,
+        _lastFlash = double.NaN;
 
     public Version1Decoder(double tickRate, CycleStream cycles)
     {
@@ -47,18 +51,28 @@ internal sealed class Version1Decoder
         if (length >= ShortestSync)
         {
             // Weakly lit photodiodes read a flash late and short, so the longest pulse speaks for all.
-            _flash = _flash is not { } open ? (time, time, length) : length > open.Length ? (open.Opened, time, length) : open;
+            _flash =
+                _flash is not { } open ? (time, time, length)
+                : length > open.Length ? (open.Opened, time, length)
+                : open;
             return;
         }
 
-        double middle = time + length / 2, delay = middle - _sweep.Start;
+        double middle = time + length / 2,
+            delay = middle - _sweep.Start;
         if (_sweep.Emitter is { } emitter && delay is >= EarliestHit and <= LatestHit)
         {
-            _cycles.Add(new(emitter, _sweep.Axis, pulse.Channel, middle, Math.PI * (delay / Signal.Frame - 0.5), length));
+            _cycles.Add(
+                new(emitter, _sweep.Axis, pulse.Channel, middle, Math.PI * (delay / Signal.Frame - 0.5), length)
+            );
         }
         else if (_flash is null && !_beats.Exists(beat => Math.Abs(beat.Phase(time)) < FlashWidth))
         {
-            _dropped.Add(delay < Signal.Frame && _sweep.Emitter is not null ? "pulse outside the field of view" : "hit whose flash was missed or unclear");
+            _dropped.Add(
+                delay < Signal.Frame && _sweep.Emitter is not null
+                    ? "pulse outside the field of view"
+                    : "hit whose flash was missed or unclear"
+            );
         }
     }
 
@@ -78,18 +92,32 @@ internal sealed class Version1Decoder
         {
             _dropped.Add("flash of unreadable length");
         }
-        else if (code < 4 && (beat.Emitter.IsConfirmed || !_beats.Exists(other => other.Emitter.IsConfirmed && !IsPartner(other, start))))
+        else if (
+            code < 4
+            && (
+                beat.Emitter.IsConfirmed
+                || !_beats.Exists(other => other.Emitter.IsConfirmed && !IsPartner(other, start))
+            )
+        )
         {
             BeginSweep(beat.Emitter, code.Value & 1, start);
         }
     }
 
-    private static bool IsPartner(Heartbeat beat, double time) => Math.Abs(Math.Abs(beat.Phase(time)) - Signal.SecondFlash) <= 3000;
+    private static bool IsPartner(Heartbeat beat, double time) =>
+        Math.Abs(Math.Abs(beat.Phase(time)) - Signal.SecondFlash) <= 3000;
 
     private Heartbeat BeatOf(double time)
     {
         _beats.RemoveAll(beat => time - beat.Last > (beat.Emitter.IsConfirmed ? Memory : 6 * Signal.Frame));
-        if (_beats.Where(beat => time - beat.Last > Signal.Frame / 2 && Math.Abs(beat.Phase(time)) < 2500 + 2e-5 * (time - beat.Last)).MaxBy(beat => beat.Flashes) is { } known)
+        if (
+            _beats
+                .Where(beat =>
+                    time - beat.Last > Signal.Frame / 2 && Math.Abs(beat.Phase(time)) < 2500 + 2e-5 * (time - beat.Last)
+                )
+                .MaxBy(beat => beat.Flashes) is
+            { } known
+        )
         {
             return known;
         }
@@ -101,14 +129,28 @@ internal sealed class Version1Decoder
     /// <summary>Which of two stations this is: by its partner, by the mode that it broadcasts, or by never leaving a turn to another.</summary>
     private void Identify(Heartbeat beat)
     {
-        if (_beats.Find(other => other != beat && IsPartner(other, beat.Last) && other.Flashes + beat.Flashes >= (_beats.Count == 2 ? 2 : 6)) is { } partner)
+        if (
+            _beats.Find(other =>
+                other != beat
+                && IsPartner(other, beat.Last)
+                && other.Flashes + beat.Flashes >= (_beats.Count == 2 ? 2 : 6)
+            ) is
+            { } partner
+        )
         {
             bool isSecond = partner.Phase(beat.Last) > 0;
             (beat.Emitter.Channel, partner.Emitter.Channel) = isSecond ? (1, 0) : (0, 1);
         }
         else
         {
-            beat.Emitter.Channel ??= beat is { Flashes: >= 4, Skips: 0 } ? 0 : beat.Emitter.Ootx.Info?.Mode switch { 1 => 0, 0 or 2 => 1, _ => null };
+            beat.Emitter.Channel ??= beat is { Flashes: >= 4, Skips: 0 }
+                ? 0
+                : beat.Emitter.Ootx.Info?.Mode switch
+                {
+                    1 => 0,
+                    0 or 2 => 1,
+                    _ => null,
+                };
         }
     }
 
@@ -121,7 +163,10 @@ internal sealed class Version1Decoder
             return;
         }
 
-        if (2 * (emitter.Channel ?? 0) + axis <= 2 * (_sweep.Emitter?.Channel ?? 0) + _sweep.Axis || start - _cycleStart > 3.5 * Signal.Frame)
+        if (
+            2 * (emitter.Channel ?? 0) + axis <= 2 * (_sweep.Emitter?.Channel ?? 0) + _sweep.Axis
+            || start - _cycleStart > 3.5 * Signal.Frame
+        )
         {
             _cycles.EndCycle();
             _cycleStart = start;

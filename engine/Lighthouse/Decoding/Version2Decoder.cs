@@ -35,7 +35,8 @@ internal sealed class Version2Decoder
     {
         CloseTurnsBefore(time);
         Rotor rotor = _rotors[next.Channel] ??= new(next.Channel);
-        double elapsed = time - rotor.Zero, nominal = Signal.Period(next.Channel);
+        double elapsed = time - rotor.Zero,
+            nominal = Signal.Period(next.Channel);
         if (next.Target is not null)
         {
             if (elapsed < rotor.Period)
@@ -56,14 +57,24 @@ internal sealed class Version2Decoder
 
             // A zero that is off the beat would turn all of its hits, so they are left out until the beat is found again.
             bool isOffBeat = elapsed < 3.5 * nominal && Math.Abs(Math.IEEERemainder(elapsed, nominal)) > 2000;
-            (rotor.Zero, rotor.Period) = (time, follows ? elapsed : isOffBeat ? 0 : nominal);
+            (rotor.Zero, rotor.Period) = (
+                time,
+                follows ? elapsed
+                : isOffBeat ? 0
+                : nominal
+            );
             rotor.Emitter.Ootx.Add(next.Bit);
         }
     }
 
     private void CloseTurnsBefore(double time)
     {
-        while (_rotors.Where(rotor => rotor is { Hits.Count: > 0 } && rotor.Zero + rotor.Period < time).MinBy(rotor => rotor!.Zero) is { } done)
+        while (
+            _rotors
+                .Where(rotor => rotor is { Hits.Count: > 0 } && rotor.Zero + rotor.Period < time)
+                .MinBy(rotor => rotor!.Zero)
+                is { } done
+        )
         {
             CloseTurn(done);
         }
@@ -86,8 +97,16 @@ internal sealed class Version2Decoder
         _inCycle.Add(rotor);
 
         // Two groups of hits are the two planes, wherever they fall.
-        double[] gaps = [.. hits.Zip(hits.Skip(1)).Where(pair => pair.Second.Angle - pair.First.Angle > 0.7).Select(pair => (pair.First.Angle + pair.Second.Angle) / 2)];
-        double border = gaps is [var only] && first.Angle < Math.PI + 2 * Overlap && hits[^1].Angle > Math.PI - 2 * Overlap ? only : Math.PI;
+        double[] gaps =
+        [
+            .. hits.Zip(hits.Skip(1))
+                .Where(pair => pair.Second.Angle - pair.First.Angle > 0.7)
+                .Select(pair => (pair.First.Angle + pair.Second.Angle) / 2),
+        ];
+        double border =
+            gaps is [var only] && first.Angle < Math.PI + 2 * Overlap && hits[^1].Angle > Math.PI - 2 * Overlap
+                ? only
+                : Math.PI;
         foreach (Hit hit in hits)
         {
             int axis = hit.Angle < border ? 0 : 1;

@@ -12,11 +12,24 @@ internal sealed class SwivelRun
         (Pivot, Source) = (pivot, capture.Path);
         LighthouseStation station = capture.Stations.MaxBy(each => each.Hits)!;
         var binder = new EquationBinder(new([station.Sensor.At(Pose.Identity)]), new(body.Targets), listener);
-        Cycles = [.. capture.Observations.Select(cycle => binder.Bind(new(cycle.Point, cycle.Time, cycle.Items.Where(reading => reading.Sensor == station.Name)), out _))
-            .Where(equations => equations.Count(e => e.IsRay) >= 3)];
+        Cycles =
+        [
+            .. capture
+                .Observations.Select(cycle =>
+                    binder.Bind(
+                        new(cycle.Point, cycle.Time, cycle.Items.Where(reading => reading.Sensor == station.Name)),
+                        out _
+                    )
+                )
+                .Where(equations => equations.Count(e => e.IsRay) >= 3),
+        ];
         if (Cycles.Count < 30)
         {
-            throw new LvmException(Problem.Unsolvable, Invariant($"Only {Cycles.Count} cycles show three or more photodiodes of the body; a swivel needs 30."), new(Source));
+            throw new LvmException(
+                Problem.Unsolvable,
+                Invariant($"Only {Cycles.Count} cycles show three or more photodiodes of the body; a swivel needs 30."),
+                new(Source)
+            );
         }
     }
 
@@ -25,21 +38,42 @@ internal sealed class SwivelRun
     public List<Equation[]> Cycles { get; }
 
     /// <summary>Pairs each capture with the swivel point of its name.</summary>
-    public static SwivelRun[] Match(IReadOnlyDictionary<string, LighthouseCapture> captures, IEnumerable<IPoint> swivelPoints, Body body, IListener listener)
+    public static SwivelRun[] Match(
+        IReadOnlyDictionary<string, LighthouseCapture> captures,
+        IEnumerable<IPoint> swivelPoints,
+        Body body,
+        IListener listener
+    )
     {
         Dictionary<string, IPoint> points = swivelPoints.ByName("swivel");
-        return [.. captures.OrderBy(each => each.Key, StringComparer.Ordinal).Select(each => new SwivelRun(
-            points.GetValueOrDefault(each.Key) ?? throw new LvmException($"There is no swivel point {Words.Quote(each.Key)}; there are {Words.List(points.Keys)}."), each.Value, body, listener))];
+        return
+        [
+            .. captures
+                .OrderBy(each => each.Key, StringComparer.Ordinal)
+                .Select(each => new SwivelRun(
+                    points.GetValueOrDefault(each.Key)
+                        ?? throw new LvmException(
+                            $"There is no swivel point {Words.Quote(each.Key)}; there are {Words.List(points.Keys)}."
+                        ),
+                    each.Value,
+                    body,
+                    listener
+                )),
+        ];
     }
 
     /// <summary>Throws if another swivel point stands far stiller than this run's own, as when captures are mixed up.</summary>
     public void RequireOwnPivot(IEnumerable<IPoint> swivelPoints, CancellationToken cancellation)
     {
         Pose[] poses = [.. Poses(20, cancellation)];
-        double Wander(IPoint point) => new PivotWander(point.Point, [.. poses.Select(pose => pose.ToGlobal(point.Position()))]).Sigma;
+        double Wander(IPoint point) =>
+            new PivotWander(point.Point, [.. poses.Select(pose => pose.ToGlobal(point.Position()))]).Sigma;
         if (poses.Length >= 10 && swivelPoints.MinBy(Wander) is { } stillest && Wander(stillest) < Wander(Pivot) / 3)
         {
-            throw new LvmException($"This capture turns about swivel point {stillest.Point}, not {Pivot.Point}. Are the captures mixed up?", new(Source));
+            throw new LvmException(
+                $"This capture turns about swivel point {stillest.Point}, not {Pivot.Point}. Are the captures mixed up?",
+                new(Source)
+            );
         }
     }
 
@@ -68,8 +102,14 @@ internal sealed class SwivelRun
             cancellation.ThrowIfCancellationRequested();
 
             // A body with wrong positions fits badly in every cycle, so the last fit is the measure of this one.
-            Solution? followed = stride == 1 && last is not null ? new BodySolver().Solve(cycle, last with { Alternative = null }) : null;
-            Solution solution = followed is { Status: FixStatus.Solved } && followed.Statistic < 2 * last!.Statistic + 30 ? followed : new BodySolver(null, last?.Pose).Solve(cycle);
+            Solution? followed =
+                stride == 1 && last is not null
+                    ? new BodySolver().Solve(cycle, last with { Alternative = null })
+                    : null;
+            Solution solution =
+                followed is { Status: FixStatus.Solved } && followed.Statistic < 2 * last!.Statistic + 30
+                    ? followed
+                    : new BodySolver(null, last?.Pose).Solve(cycle);
             if (solution.Status == FixStatus.Solved)
             {
                 yield return (last = solution).Pose;

@@ -15,8 +15,10 @@ namespace LvmTools.Localization.Batch;
 internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligned<T> room)
     where T : struct, ILane<T>
 {
-    private readonly Aligned<T> _values = room.Slice(0, LaneSolver<T>.Vectors), _weights = room.Slice(LaneSolver<T>.Vectors, LaneSolver<T>.Vectors);
-    private readonly double _sigma = station.Sigma(quantity, 0)!.Value, _growth = station.Sigma(quantity, 1)!.Value - station.Sigma(quantity, 0)!.Value;
+    private readonly Aligned<T> _values = room.Slice(0, LaneSolver<T>.Vectors),
+        _weights = room.Slice(LaneSolver<T>.Vectors, LaneSolver<T>.Vectors);
+    private readonly double _sigma = station.Sigma(quantity, 0)!.Value,
+        _growth = station.Sigma(quantity, 1)!.Value - station.Sigma(quantity, 0)!.Value;
 
     public Span<T> Values => _values.Span;
     public Span<T> Weights => _weights.Span;
@@ -27,7 +29,8 @@ internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligne
     /// <summary>The other angle of the same direction.</summary>
     public LaneColumn<T>? Partner { get; set; }
 
-    public static LaneColumn<T> For(Station station, Quantity quantity, Aligned<T> room) => station.Model.Accept(new Factory(station, quantity, room));
+    public static LaneColumn<T> For(Station station, Quantity quantity, Aligned<T> room) =>
+        station.Model.Accept(new Factory(station, quantity, room));
 
     /// <summary>Takes this column of some rows of readings in users' units, and counts them into the states.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -40,14 +43,22 @@ internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligne
             values[i] = rows[at < rows.Length ? at : column];
         }
 
-        double scale = 1 / quantity.UserScale(), sigma = scale * _sigma, growth = scale * _growth;
-        Span<T> lanes = Values, weights = Weights;
+        double scale = 1 / quantity.UserScale(),
+            sigma = scale * _sigma,
+            growth = scale * _growth;
+        Span<T> lanes = Values,
+            weights = Weights;
 
         // The careful path has the cures for a face II reading, the zenith, and a distance that is no distance.
-        double high = quantity == Quantity.Elevation ? Math.PI / 2 - Math.Min(10 * sigma, 0.2) : quantity.IsLength() ? Limits.Magnitude : 1e3, low = quantity.IsLength() ? 0 : -high;
+        double high = quantity == Quantity.Elevation ? Math.PI / 2 - Math.Min(10 * sigma, 0.2)
+            : quantity.IsLength() ? Limits.Magnitude
+            : 1e3,
+            low = quantity.IsLength() ? 0 : -high;
         for (int v = 0; v < states.Length; v++)
         {
-            T value = scale * lanes[v], given = T.IfLess(-1, T.Abs(value), 1, 0), isPlain = T.IfLess(low, value, T.IfLess(value, high, 1, 0), 0);
+            T value = scale * lanes[v],
+                given = T.IfLess(-1, T.Abs(value), 1, 0),
+                isPlain = T.IfLess(low, value, T.IfLess(value, high, 1, 0), 0);
             lanes[v] = value = T.IfLess(0, isPlain, value, 1);
             weights[v] = growth == 0 ? isPlain * (1 / sigma) : isPlain / T.MultiplyAdd(growth, value, sigma);
             states[v].Count += T.IfLess(isPlain, given, double.NaN, given);
@@ -62,7 +73,8 @@ internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligne
         for (int v = 0; v < states.Length; v++)
         {
             ref LaneState<T> state = ref states[v];
-            T weight = SphereWeight(Values[v], Weights[v]), given = T.IfLess(0, weight, 1, 0);
+            T weight = SphereWeight(Values[v], Weights[v]),
+                given = T.IfLess(0, weight, 1, 0);
             state.SphereWeight += weight;
             state.Centre += weight * centre;
             state.Spheres += given;
@@ -78,7 +90,8 @@ internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligne
         for (int v = 0; v < states.Length; v++)
         {
             ref LaneState<T> state = ref states[v];
-            Vec3<T> c = centre - state.Centre, weighted = 4 * SphereWeight(Values[v], Weights[v]) * c;
+            Vec3<T> c = centre - state.Centre,
+                weighted = 4 * SphereWeight(Values[v], Weights[v]) * c;
             state.Normal.AddOuter(weighted, c);
             state.Right += 0.5 * (c.Dot(c) - Values[v] * Values[v]) * weighted;
         }
@@ -91,7 +104,8 @@ internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligne
     public abstract void Linearize(ReadOnlySpan<LaneState<T>> states, Span<LaneRow<T>> rows);
 
     [MethodImpl(AggressiveInlining)]
-    private static T SphereWeight(T distance, T weight) => 0.25 * weight * weight * weight * weight / T.MultiplyAdd(distance * weight, distance * weight, 1);
+    private static T SphereWeight(T distance, T weight) =>
+        0.25 * weight * weight * weight * weight / T.MultiplyAdd(distance * weight, distance * weight, 1);
 
     private sealed class Factory(Station station, Quantity quantity, Aligned<T> room) : IFormulaVisitor<LaneColumn<T>>
     {
@@ -100,11 +114,13 @@ internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligne
     }
 
     /// <summary>The loops, compiled anew for each formula and lane type, with the formula inlined.</summary>
-    private sealed class Compiled<TFormula>(Station station, Quantity quantity, Aligned<T> room, TFormula formula) : LaneColumn<T>(station, quantity, room)
+    private sealed class Compiled<TFormula>(Station station, Quantity quantity, Aligned<T> room, TFormula formula)
+        : LaneColumn<T>(station, quantity, room)
         where TFormula : struct, ISensorFormula
     {
         private readonly Vec3 _origin = station.Pose.Origin;
-        private readonly Mat3 _toGlobal = station.Pose.Rotation, _toLocal = station.Pose.Rotation.Transposed;
+        private readonly Mat3 _toGlobal = station.Pose.Rotation,
+            _toLocal = station.Pose.Rotation.Transposed;
 
         [MethodImpl(AggressiveOptimization)]
         public override void AddPlane(Span<LaneState<T>> states)
@@ -112,9 +128,19 @@ internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligne
             for (int v = 0; v < states.Length; v++)
             {
                 ref LaneState<T> state = ref states[v];
-                Vec3<T> local = formula.Plane(Quantity, Values[v], Partner is null ? double.NaN : T.IfLess(0, Partner.Weights[v], Partner.Values[v], double.NaN), out T offset);
-                T size = T.Abs(local.X + local.Y), weight = Weights[v] / state.Range;
-                Vec3<T> normal = Turn(_toGlobal, new(T.IfLess(size, 2, local.X, 0), T.IfLess(size, 2, local.Y, 0), T.IfLess(size, 2, local.Z, 0))), weighted = weight * weight * normal;
+                Vec3<T> local = formula.Plane(
+                    Quantity,
+                    Values[v],
+                    Partner is null ? double.NaN : T.IfLess(0, Partner.Weights[v], Partner.Values[v], double.NaN),
+                    out T offset
+                );
+                T size = T.Abs(local.X + local.Y),
+                    weight = Weights[v] / state.Range;
+                Vec3<T> normal = Turn(
+                        _toGlobal,
+                        new(T.IfLess(size, 2, local.X, 0), T.IfLess(size, 2, local.Y, 0), T.IfLess(size, 2, local.Z, 0))
+                    ),
+                    weighted = weight * weight * normal;
                 state.Normal.AddOuter(weighted, normal);
                 state.Right += (offset + normal.Dot(_origin - state.Centre)) * weighted;
             }
@@ -123,7 +149,8 @@ internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligne
         [MethodImpl(AggressiveOptimization)]
         public override void Linearize(ReadOnlySpan<LaneState<T>> states, Span<LaneRow<T>> rows)
         {
-            ReadOnlySpan<T> values = Values, weights = Weights;
+            ReadOnlySpan<T> values = Values,
+                weights = Weights;
             Quantity quantity = Quantity;
             if (quantity == Quantity.Distance)
             {
@@ -141,7 +168,10 @@ internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligne
             {
                 Vec3<T> p = states[v].Position - _origin;
                 T angle = formula.Predict(quantity, Turn(_toLocal, p), out Vec3<T> slope);
-                (rows[v].Gradient, rows[v].Misfit) = (weights[v] * Turn(_toGlobal, slope), weights[v] * LaneMath<T>.Wrap(values[v] - angle));
+                (rows[v].Gradient, rows[v].Misfit) = (
+                    weights[v] * Turn(_toGlobal, slope),
+                    weights[v] * LaneMath<T>.Wrap(values[v] - angle)
+                );
             }
         }
 

@@ -8,7 +8,8 @@ namespace LvmTools.Localization.Batch;
 internal abstract class LaneSolver
 {
     /// <summary>Makes the solver for the processor's widest vectors.</summary>
-    public static LaneSolver Widest((Station Station, Quantity Quantity)[] columns) => Lanes512.IsSupported ? new LaneSolver<Lanes512>(columns) : new LaneSolver<Lanes>(columns);
+    public static LaneSolver Widest((Station Station, Quantity Quantity)[] columns) =>
+        Lanes512.IsSupported ? new LaneSolver<Lanes512>(columns) : new LaneSolver<Lanes>(columns);
 
     /// <summary>Solves rows of readings. A fix that is hard comes out as <see cref="FixStatus.NotConverged"/>, for the careful path.</summary>
     public abstract void Solve(ReadOnlySpan<double> rows, Span<BatchFix> fixes, ReadOnlySpan<double> limits);
@@ -27,26 +28,43 @@ internal sealed class LaneSolver<T> : LaneSolver
     /// Iteration ends after a step of under a tenth of a sigma, if at the present rate the next would be under a thousandth. Both
     /// are stated as the χ² that the step gains.
     /// </summary>
-    private const double LastGain = 1e-2, Tolerance = 1e-6;
+    private const double LastGain = 1e-2,
+        Tolerance = 1e-6;
 
     private readonly Aligned<LaneState<T>> _states = new(Vectors);
     private readonly Aligned<LaneRow<T>> _rows;
     private readonly Vec3 _anchor;
-    private readonly double _spread, _finestAngle;
+    private readonly double _spread,
+        _finestAngle;
     private readonly LaneColumn<T>[] _rays;
 
     public LaneSolver((Station Station, Quantity Quantity)[] columns)
     {
         var room = new Aligned<T>(2 * Vectors * columns.Length);
-        Columns = [.. columns.Select((column, i) => LaneColumn<T>.For(column.Station, column.Quantity, room.Slice(2 * Vectors * i, 2 * Vectors)))];
+        Columns =
+        [
+            .. columns.Select(
+                (column, i) =>
+                    LaneColumn<T>.For(column.Station, column.Quantity, room.Slice(2 * Vectors * i, 2 * Vectors))
+            ),
+        ];
         foreach (LaneColumn<T> column in Columns.Where(column => !column.Quantity.IsLength()))
         {
-            column.Partner = Array.Find(Columns, other => other.Station == column.Station && other.Quantity == column.Quantity + (column.Quantity.IsFirstAngle() ? 1 : -1));
+            column.Partner = Array.Find(Columns, other =>
+                other.Station == column.Station
+                && other.Quantity == column.Quantity + (column.Quantity.IsFirstAngle() ? 1 : -1)
+            );
         }
 
         _rows = new(Vectors * columns.Length);
-        _rays = Array.FindAll(Columns, column => !column.Quantity.IsLength() && (column.Quantity.IsFirstAngle() || column.Partner is null));
-        _finestAngle = columns.Where(column => !column.Quantity.IsLength()).Select(column => column.Station.Sigma(column.Quantity, 0)!.Value * Angle.Degree).Append(1).Min();
+        _rays = Array.FindAll(Columns, column =>
+            !column.Quantity.IsLength() && (column.Quantity.IsFirstAngle() || column.Partner is null)
+        );
+        _finestAngle = columns
+            .Where(column => !column.Quantity.IsLength())
+            .Select(column => column.Station.Sigma(column.Quantity, 0)!.Value * Angle.Degree)
+            .Append(1)
+            .Min();
         _anchor = columns[0].Station.Pose.Origin;
         _spread = Math.Max(1, columns.Max(column => column.Station.Pose.Origin.DistanceTo(_anchor)));
     }
@@ -62,9 +80,7 @@ internal sealed class LaneSolver<T> : LaneSolver
             int count = Math.Min(BlockSize, fixes.Length - first);
             Span<LaneState<T>> states = Load(rows.Slice(first * Columns.Length, count * Columns.Length), count);
             Start(states);
-            for (int iteration = 0; iteration < MostIterations && !Step(states); iteration++)
-            {
-            }
+            for (int iteration = 0; iteration < MostIterations && !Step(states); iteration++) { }
 
             FindNearest(states);
             Store(states, fixes.Slice(first, count), limits);
@@ -118,11 +134,19 @@ internal sealed class LaneSolver<T> : LaneSolver
     {
         for (int v = 0; v < states.Length; v++)
         {
-            (Vec3<T> position, T nearest) = (states[v].Position, T.IfLess(0, states[v].Spheres, states[v].Range * states[v].Range, double.MaxValue));
+            (Vec3<T> position, T nearest) = (
+                states[v].Position,
+                T.IfLess(0, states[v].Spheres, states[v].Range * states[v].Range, double.MaxValue)
+            );
             foreach (LaneColumn<T> column in _rays)
             {
                 Vec3<T> line = position - column.Station.Pose.Origin;
-                T squared = T.IfLess(0, column.Weights[v] + (column.Partner ?? column).Weights[v], line.Dot(line), double.MaxValue);
+                T squared = T.IfLess(
+                    0,
+                    column.Weights[v] + (column.Partner ?? column).Weights[v],
+                    line.Dot(line),
+                    double.MaxValue
+                );
                 nearest = T.IfLess(squared, nearest, squared, nearest);
             }
 
@@ -142,7 +166,11 @@ internal sealed class LaneSolver<T> : LaneSolver
         foreach (ref LaneState<T> state in states)
         {
             Vec3<T> mean = 1 / state.SphereWeight * state.Centre;
-            state.Centre = new(T.IfLess(0, state.Spheres, mean.X, _anchor.X), T.IfLess(0, state.Spheres, mean.Y, _anchor.Y), T.IfLess(0, state.Spheres, mean.Z, _anchor.Z));
+            state.Centre = new(
+                T.IfLess(0, state.Spheres, mean.X, _anchor.X),
+                T.IfLess(0, state.Spheres, mean.Y, _anchor.Y),
+                T.IfLess(0, state.Spheres, mean.Z, _anchor.Z)
+            );
             state.Range = T.IfLess(0, state.Spheres, state.Range / state.Spheres, _spread);
         }
     }
@@ -167,7 +195,12 @@ internal sealed class LaneSolver<T> : LaneSolver
         {
             state.Normal.Invert();
             state.Position = state.Centre + state.Normal.Times(state.Right);
-            state.Count = T.IfLess(LinearStart.UniquenessMargin * state.SphereWeight * state.Normal.Trace * state.Normal.Trace, 1, state.Count, double.NaN);
+            state.Count = T.IfLess(
+                LinearStart.UniquenessMargin * state.SphereWeight * state.Normal.Trace * state.Normal.Trace,
+                1,
+                state.Count,
+                double.NaN
+            );
         }
     }
 
@@ -180,7 +213,13 @@ internal sealed class LaneSolver<T> : LaneSolver
         {
             Sym3<T> spread = state.Normal;
             spread.Invert();
-            T sideways = 4 * _finestAngle * state.Range, isUnique = T.IfLess(LinearStart.UniquenessMargin * state.SphereWeight * spread.Trace * spread.Trace, 1, 0, 1);
+            T sideways = 4 * _finestAngle * state.Range,
+                isUnique = T.IfLess(
+                    LinearStart.UniquenessMargin * state.SphereWeight * spread.Trace * spread.Trace,
+                    1,
+                    0,
+                    1
+                );
             doubts += T.IfLess(spread.Trace, sideways * sideways, isUnique, 1);
         }
 
@@ -198,7 +237,12 @@ internal sealed class LaneSolver<T> : LaneSolver
             Vec3<T> step = state.Normal.Times(state.Right);
             T gain = step.Dot(state.Right);
             state.Position += step;
-            state.Remaining = T.IfLess(gain, LastGain, T.IfLess(gain, state.Gain, gain * gain / state.Gain, gain), gain);
+            state.Remaining = T.IfLess(
+                gain,
+                LastGain,
+                T.IfLess(gain, state.Gain, gain * gain / state.Gain, gain),
+                gain
+            );
             state.Gain = gain;
             busy += T.IfLess(Tolerance, state.Remaining + 0 * state.Count, 1, 0);
         }
@@ -214,11 +258,30 @@ internal sealed class LaneSolver<T> : LaneSolver
         {
             ref LaneState<T> s = ref states[i / LaneAccess.Width<T>()];
             int lane = i % LaneAccess.Width<T>();
-            var covariance = new Sym3(s.Normal.XX.At(lane), s.Normal.XY.At(lane), s.Normal.XZ.At(lane), s.Normal.YY.At(lane), s.Normal.YZ.At(lane), s.Normal.ZZ.At(lane));
-            double freedom = s.Count.At(lane) - 3, statistic = s.Cost.At(lane) - s.Gain.At(lane);
-            fixes[i] = freedom >= 0 && s.Remaining.At(lane) <= Tolerance && statistic < PointSolver.Plausible(freedom) && covariance.Trace < Relative * s.Nearest.At(lane)
-                ? new(new(s.Position.X.At(lane), s.Position.Y.At(lane), s.Position.Z.At(lane)), covariance, statistic > 0 ? statistic : 0, (int)freedom, FixStatus.Solved, statistic <= limits[(int)freedom])
-                : BatchFix.Hard;
+            var covariance = new Sym3(
+                s.Normal.XX.At(lane),
+                s.Normal.XY.At(lane),
+                s.Normal.XZ.At(lane),
+                s.Normal.YY.At(lane),
+                s.Normal.YZ.At(lane),
+                s.Normal.ZZ.At(lane)
+            );
+            double freedom = s.Count.At(lane) - 3,
+                statistic = s.Cost.At(lane) - s.Gain.At(lane);
+            fixes[i] =
+                freedom >= 0
+                && s.Remaining.At(lane) <= Tolerance
+                && statistic < PointSolver.Plausible(freedom)
+                && covariance.Trace < Relative * s.Nearest.At(lane)
+                    ? new(
+                        new(s.Position.X.At(lane), s.Position.Y.At(lane), s.Position.Z.At(lane)),
+                        covariance,
+                        statistic > 0 ? statistic : 0,
+                        (int)freedom,
+                        FixStatus.Solved,
+                        statistic <= limits[(int)freedom]
+                    )
+                    : BatchFix.Hard;
         }
     }
 }

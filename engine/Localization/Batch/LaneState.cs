@@ -8,20 +8,24 @@ namespace LvmTools.Localization.Batch;
 internal struct LaneState<T>
     where T : struct, ILane<T>
 {
-    public Vec3<T> Position, Right;
+    public Vec3<T> Position,
+        Right;
 
     /// <summary>The normal matrix while readings are added, and the covariance once it is inverted.</summary>
     public Sym3<T> Normal;
     public T Cost;
 
     /// <summary>By how much the last step lowered the cost, and by how much the next would at that rate.</summary>
-    public T Gain, Remaining;
+    public T Gain,
+        Remaining;
 
     /// <summary>The number of readings; NaN for a lane that the careful path must take.</summary>
     public T Count;
 
     /// <summary>For the closed-form start, as in <see cref="LinearStart"/>: the spheres' total weight and mean centre, and a typical range.</summary>
-    public T SphereWeight, Spheres, Range;
+    public T SphereWeight,
+        Spheres,
+        Range;
     public Vec3<T> Centre;
 
     /// <summary>The squared range that tells whether the geometry is degenerate.</summary>
@@ -43,7 +47,8 @@ internal readonly struct Aligned<T>
     private const int Margin = 1 << 15;
 
     private readonly byte[] _bytes;
-    private readonly int _start, _count;
+    private readonly int _start,
+        _count;
 
     public Aligned(int count)
     {
@@ -53,7 +58,11 @@ internal readonly struct Aligned<T>
 
     private Aligned(byte[] bytes, int start, int count) => (_bytes, _start, _count) = (bytes, start, count);
 
-    public Span<T> Span { [MethodImpl(MethodImplOptions.AggressiveInlining)] get => MemoryMarshal.CreateSpan(ref Unsafe.As<byte, T>(ref _bytes[_start]), _count); }
+    public Span<T> Span
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => MemoryMarshal.CreateSpan(ref Unsafe.As<byte, T>(ref _bytes[_start]), _count);
+    }
 
     public Aligned<T> Slice(int first, int count) => new(_bytes, _start + first * Unsafe.SizeOf<T>(), count);
 }

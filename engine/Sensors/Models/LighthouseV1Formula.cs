@@ -12,7 +12,8 @@ internal readonly struct LighthouseV1Formula(FactoryCalibration first, FactoryCa
         where T : struct, ILane<T>
     {
         (Dual<T> x, Dual<T> y, Dual<T> z) = Dual<T>.Variables(p);
-        (FactoryCalibration factory, Dual<T> across, Dual<T> along) = quantity == Quantity.Sweep1 ? (first, y, z) : (second, z, -1 * y);
+        (FactoryCalibration factory, Dual<T> across, Dual<T> along) =
+            quantity == Quantity.Sweep1 ? (first, y, z) : (second, z, -1 * y);
         Dual<T> angle = Dual<T>.Atan2(across, x);
         if (factory != default)
         {
@@ -30,8 +31,12 @@ internal readonly struct LighthouseV1Formula(FactoryCalibration first, FactoryCa
     {
         offset = 0;
         FactoryCalibration factory = quantity == Quantity.Sweep1 ? first : second;
-        (T sin, T cos) = T.SinCos(value + factory.Phase - factory.GibMagnitude * T.SinCos(value + factory.GibPhase).Sin);
+        (T sin, T cos) = T.SinCos(
+            value + factory.Phase - factory.GibMagnitude * T.SinCos(value + factory.GibPhase).Sin
+        );
         (double lean, double upright) = Math.SinCos(factory.Tilt);
-        return quantity == Quantity.Sweep1 ? new(-sin * upright, cos * upright, -lean) : new(-sin * upright, lean, cos * upright);
+        return quantity == Quantity.Sweep1
+            ? new(-sin * upright, cos * upright, -lean)
+            : new(-sin * upright, lean, cos * upright);
     }
 }

@@ -9,14 +9,21 @@ namespace LvmTools.Sensors.Models;
 /// </summary>
 internal readonly struct RotaryLaserFormula : ISensorFormula
 {
-    private readonly double _tan1, _tan2, _offset, _dz;
+    private readonly double _tan1,
+        _tan2,
+        _offset,
+        _dz;
 
     public RotaryLaserFormula(Sensor sensor)
     {
-        if (sensor is not { Tilt1: > -90 and < 90, Tilt2: > -90 and < 90, Offset: not null } || sensor.Tilt1 == sensor.Tilt2)
+        if (
+            sensor is not { Tilt1: > -90 and < 90, Tilt2: > -90 and < 90, Offset: not null }
+            || sensor.Tilt1 == sensor.Tilt2
+        )
         {
             throw new LvmException(
-                $"Rotary laser {Words.Quote(sensor.Name)} needs offset_deg and two different tilts, tilt1_deg and tilt2_deg, between -90 and 90.");
+                $"Rotary laser {Words.Quote(sensor.Name)} needs offset_deg and two different tilts, tilt1_deg and tilt2_deg, between -90 and 90."
+            );
         }
 
         (_tan1, _tan2) = (Math.Tan(sensor.Tilt1.Value * Angle.Degree), Math.Tan(sensor.Tilt2.Value * Angle.Degree));
@@ -28,11 +35,14 @@ internal readonly struct RotaryLaserFormula : ISensorFormula
         where T : struct, ILane<T>
     {
         (double tan, double offset, double dz) = Parameters(quantity);
-        T flatSquared = p.X * p.X + p.Y * p.Y + PolarFormula.Tiny, rise = (p.Z - dz) * tan;
+        T flatSquared = p.X * p.X + p.Y * p.Y + PolarFormula.Tiny,
+            rise = (p.Z - dz) * tan;
 
         // A plane never strikes the cone about the axis. The floor lets a solver that strays there find its way out.
         T run = T.Sqrt(T.Max(flatSquared - rise * rise, 1e-4 * flatSquared));
-        T inverse = 1 / flatSquared, perRun = 1 / run, lean = rise * perRun;
+        T inverse = 1 / flatSquared,
+            perRun = 1 / run,
+            lean = rise * perRun;
         gradient = new(-(p.Y + p.X * lean) * inverse, (p.X - p.Y * lean) * inverse, tan * perRun);
 
         // The sum of the two angles, as the argument of (x + iy)·(run + i·rise).

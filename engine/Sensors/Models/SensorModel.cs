@@ -23,29 +23,42 @@ internal abstract class SensorModel(Quantity[] quantities)
     public bool CountsFromZero { get; private init; }
 
     /// <summary>The one place that maps kinds to formulas.</summary>
-    public static SensorModel For(Sensor sensor) => sensor.Kind switch
-    {
-        SensorKind.Distance => new SensorModel<PolarFormula>(default, [Quantity.Distance]),
-        SensorKind.Angular => new SensorModel<PolarFormula>(default, [Quantity.Azimuth, Quantity.Elevation]),
-        SensorKind.Polar => new SensorModel<PolarFormula>(default, [Quantity.Distance, Quantity.Azimuth, Quantity.Elevation]),
-        SensorKind.RotaryLaser => new SensorModel<RotaryLaserFormula>(new(sensor), [Quantity.Sweep1, Quantity.Sweep2])
+    public static SensorModel For(Sensor sensor) =>
+        sensor.Kind switch
         {
-            // A plane tilted by φ from the axis reaches elevations up to 90° − φ.
-            View = (360, 2 * (89.5 - Math.Max(Math.Abs(sensor.Tilt1 ?? 0), Math.Abs(sensor.Tilt2 ?? 0)))),
-            CountsFromZero = true,
-        },
-        SensorKind.LighthouseV1 => new SensorModel<LighthouseV1Formula>(new(sensor.Factory1 ?? default, sensor.Factory2 ?? default), [Quantity.Sweep1, Quantity.Sweep2])
-        {
-            View = (110, 90),
-            DefaultSigma = LighthouseSigma,
-        },
-        SensorKind.LighthouseV2 => new SensorModel<LighthouseV2Formula>(new(sensor.Factory1 ?? default, sensor.Factory2 ?? default), [Quantity.Sweep1, Quantity.Sweep2])
-        {
-            View = (150, 110),
-            DefaultSigma = LighthouseSigma,
-        },
-        _ => throw new LvmException($"Sensor {Words.Quote(sensor.Name)} is of an unknown kind."),
-    };
+            SensorKind.Distance => new SensorModel<PolarFormula>(default, [Quantity.Distance]),
+            SensorKind.Angular => new SensorModel<PolarFormula>(default, [Quantity.Azimuth, Quantity.Elevation]),
+            SensorKind.Polar => new SensorModel<PolarFormula>(
+                default,
+                [Quantity.Distance, Quantity.Azimuth, Quantity.Elevation]
+            ),
+            SensorKind.RotaryLaser => new SensorModel<RotaryLaserFormula>(
+                new(sensor),
+                [Quantity.Sweep1, Quantity.Sweep2]
+            )
+            {
+                // A plane tilted by φ from the axis reaches elevations up to 90° − φ.
+                View = (360, 2 * (89.5 - Math.Max(Math.Abs(sensor.Tilt1 ?? 0), Math.Abs(sensor.Tilt2 ?? 0)))),
+                CountsFromZero = true,
+            },
+            SensorKind.LighthouseV1 => new SensorModel<LighthouseV1Formula>(
+                new(sensor.Factory1 ?? default, sensor.Factory2 ?? default),
+                [Quantity.Sweep1, Quantity.Sweep2]
+            )
+            {
+                View = (110, 90),
+                DefaultSigma = LighthouseSigma,
+            },
+            SensorKind.LighthouseV2 => new SensorModel<LighthouseV2Formula>(
+                new(sensor.Factory1 ?? default, sensor.Factory2 ?? default),
+                [Quantity.Sweep1, Quantity.Sweep2]
+            )
+            {
+                View = (150, 110),
+                DefaultSigma = LighthouseSigma,
+            },
+            _ => throw new LvmException($"Sensor {Words.Quote(sensor.Name)} is of an unknown kind."),
+        };
 
     public bool Measures(Quantity quantity) => (Mask & (1 << (int)quantity)) != 0;
 
@@ -59,12 +72,14 @@ internal abstract class SensorModel(Quantity[] quantities)
     /// <summary>The unit direction towards the target that a pair of angles gives.</summary>
     public Vec3 Direction(double first, double second)
     {
-        Quantity a = Quantities[^2], b = Quantities[^1];
+        Quantity a = Quantities[^2],
+            b = Quantities[^1];
         Vec3 line = Plane(a, first, second, out _).Cross(Plane(b, second, first, out _)).Unit;
 
         // The two planes meet in a whole line; only one half of it gives the readings.
         const double Far = 1e4;
-        double Misfit(Vec3 p) => Math.Abs(Angle.Wrap(Predict(a, p, out _) - first)) + Math.Abs(Angle.Wrap(Predict(b, p, out _) - second));
+        double Misfit(Vec3 p) =>
+            Math.Abs(Angle.Wrap(Predict(a, p, out _) - first)) + Math.Abs(Angle.Wrap(Predict(b, p, out _) - second));
         return Misfit(Far * line) <= Misfit(-Far * line) ? line : -line;
     }
 

@@ -11,7 +11,8 @@ internal readonly struct ZenithFormula(double azimuth, double elevation) : ISens
     private readonly Mat3 _axes = Rotations.Exp(azimuth * Vec3.UnitZ) * Rotations.Exp(-elevation * Vec3.UnitY);
 
     /// <summary>Whether a direction lies so near the axis that noise could carry it across.</summary>
-    public static bool IsNeeded(double elevation, double sigma) => Math.PI / 2 - Math.Abs(elevation) < Math.Min(10 * sigma, 0.2);
+    public static bool IsNeeded(double elevation, double sigma) =>
+        Math.PI / 2 - Math.Abs(elevation) < Math.Min(10 * sigma, 0.2);
 
     public T Predict<T>(Quantity quantity, in Vec3<T> p, out Vec3<T> gradient)
         where T : struct, ILane<T>
