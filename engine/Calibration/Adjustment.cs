@@ -60,12 +60,12 @@ internal sealed class Adjustment
     {
         NetworkProblem.Slot slot = Problem.SlotOf(node.Index)!;
         Matrix whole = Matrix.Build.Dense(6, 6),
-            own = (node.Station is null ? _blocks[slot.Block] : SensorCovariance) is var source && slot.Axes.Length == 0
+            own = (node.Sensor is null ? _blocks[slot.Block] : SensorCovariance) is var source && slot.Axes.Length == 0
                 ? Matrix.Build.Dense(0, 0)
                 : source.SubMatrix(slot.Offset, slot.Axes.Length, slot.Offset, slot.Axes.Length);
         foreach (
             (int i, int j, double value) in (
-                node.Station is null ? _toDatum(own, vector => slot.In(vector).ToArray()) : own
+                node.Sensor is null ? _toDatum(own, vector => slot.In(vector).ToArray()) : own
             ).EnumerateIndexed()
         )
         {
@@ -125,7 +125,7 @@ internal sealed class Adjustment
             (string Name, double Share)[] sensors =
             [
                 .. Problem
-                    .Slots.Where(slot => slot.Node.Station is not null)
+                    .Slots.Where(slot => slot.Node.Sensor is not null)
                     .Select(slot => (slot.Node.Name, slot.In(shares).ToArray().Sum())),
             ];
             throw Troubles.TooFewPoints(

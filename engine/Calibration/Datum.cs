@@ -108,7 +108,7 @@ internal sealed class Datum
         var weighted = BlockVector.Zero(_problem);
         foreach (NetworkProblem.Slot slot in _problem.Slots)
         {
-            double weight = slot.Node.Station is null ? 1 : 1e-9,
+            double weight = slot.Node.Sensor is null ? 1 : 1e-9,
                 radius = slot.Node.Shape is { } shape ? (shape.Line is null ? shape.Radius : 0) : Size;
             for (int i = 0; i < slot.Axes.Length; i++)
             {

@@ -23,7 +23,7 @@ internal sealed class Framing
             options,
             [.. layout.Survey.Nodes.Where(node => layout.Poses[node.Index] is not null)]
         );
-        _levelled = [.. _posed.Where(node => options.Levelled && node is { Station: not null, HasOrientation: true })];
+        _levelled = [.. _posed.Where(node => options.Levelled && node is { Sensor: not null, HasOrientation: true })];
     }
 
     public bool IsAnchored => Array.Exists(_posed, node => node.Anchor is not null);
@@ -35,14 +35,14 @@ internal sealed class Framing
             .Select(node => new Match(
                 node,
                 PoseOf(node),
-                node.IsHeld ? node.Station!.Pose : Pose.At(node.Anchor!.Value),
+                node.IsHeld ? node.Sensor!.Pose : Pose.At(node.Anchor!.Value),
                 node is { IsHeld: true, HasOrientation: true }
             ));
 
     private IEnumerable<Match> Stated =>
         _posed
-            .Where(node => node.Station is { IsPosed: true })
-            .Select(node => new Match(node, PoseOf(node), node.Station!.Pose, node.HasOrientation));
+            .Where(node => node.Sensor is { IsPosed: true })
+            .Select(node => new Match(node, PoseOf(node), node.Sensor!.Pose, node.HasOrientation));
 
     private bool OnlyYaw => !Array.TrueForAll(_levelled, node => node.IsHeld);
 
@@ -100,9 +100,9 @@ internal sealed class Framing
     private string? UpsideDown()
     {
         Node[] pointing = Array.FindAll(_posed, node =>
-            node.Station?.Model.Quantities.Contains(Quantity.Azimuth) == true
+            node.Sensor?.Model.Quantities.Contains(Quantity.Azimuth) == true
         );
-        Vec3 StatedUp(Node node) => node.Station!.IsPosed ? node.Station.Pose.Rotation * Vec3.UnitZ : Vec3.UnitZ;
+        Vec3 StatedUp(Node node) => node.Sensor!.IsPosed ? node.Sensor.Pose.Rotation * Vec3.UnitZ : Vec3.UnitZ;
         return
             pointing.Length > 0
             && Array.TrueForAll(pointing, node => StatedUp(node).Dot(PoseOf(node).Rotation * Vec3.UnitZ) < -0.5)
@@ -166,7 +166,7 @@ internal sealed class Framing
             Place();
             double Mean(bool ofSensors) =>
                 _posed
-                    .Where(node => node.Station is not null == ofSensors)
+                    .Where(node => node.Sensor is not null == ofSensors)
                     .Select(node => PoseOf(node).Origin.Z)
                     .DefaultIfEmpty()
                     .Average();
@@ -193,7 +193,7 @@ internal sealed class Framing
 
     private Pose OwnFrame()
     {
-        if (Array.Find(_posed, node => node is { Station: not null, HasOrientation: true }) is { } oriented)
+        if (Array.Find(_posed, node => node is { Sensor: not null, HasOrientation: true }) is { } oriented)
         {
             return _levelled.Length > 0 ? Upright(PoseOf(oriented)) : PoseOf(oriented);
         }
@@ -219,7 +219,7 @@ internal sealed class Framing
         foreach (Node node in _posed)
         {
             _layout.Poses[node.Index] = node.IsHeld
-                ? node.Station!.Pose
+                ? node.Sensor!.Pose
                 : new(node.Control ?? PoseOf(node).Origin, node.HasOrientation ? PoseOf(node).Rotation : Mat3.Identity);
         }
     }

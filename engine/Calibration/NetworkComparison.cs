@@ -52,7 +52,7 @@ public sealed class NetworkComparison
         string[] names =
         [
             .. before
-                .Stations.Where(station => station.IsPosed && after.Find(station.Name) is { IsPosed: true })
+                .Prepared.Where(station => station.IsPosed && after.Find(station.Name) is { IsPosed: true })
                 .Select(station => station.Name),
         ];
         if (names.Length < (isSameFrame ? 1 : 2) || (before.Covariance ?? after.Covariance) is null)
@@ -124,23 +124,26 @@ public sealed class NetworkComparison
     /// <summary>Each sensor against the others of the set.</summary>
     private SensorChange[] Test(List<string> names, double risk, string doubt)
     {
-        (Station Old, Station New)[] pairs = [.. names.Select(name => (_before.Get(name), _after.Get(name)))];
+        (PreparedSensor Old, PreparedSensor New)[] pairs =
+        [
+            .. names.Select(name => (_before.Get(name), _after.Get(name))),
+        ];
         (int Sensor, int Axis)[] rows =
         [
             .. pairs.SelectMany(
                 (pair, i) => Enumerable.Range(0, pair.Old.Model.HasOrientation ? 6 : 3).Select(axis => (i, axis))
             ),
         ];
-        Pose Image(Station station) =>
+        Pose Image(PreparedSensor station) =>
             station.Pose with
             {
                 Origin = station.Pose.Origin with { Z = _hand * station.Pose.Origin.Z },
             };
-        Vec3[] Marks(IEnumerable<(Station Station, Pose Pose)> poses) =>
+        Vec3[] Marks(IEnumerable<(PreparedSensor Sensor, Pose Pose)> poses) =>
             [
                 .. poses.SelectMany(
                     each =>
-                        each.Station.Model.HasOrientation
+                        each.Sensor.Model.HasOrientation
                             ? [default, _size * Vec3.UnitX, _size * Vec3.UnitY]
                             : new Vec3[1],
                     (each, arm) => each.Pose.ToGlobal(arm)
@@ -161,7 +164,7 @@ public sealed class NetworkComparison
                     Scale(i) * Datum.RigidMotion(pairs[row.Sensor].Old.Pose.Origin - _centre, _size).Row(row.Axis)
             )
         );
-        Matrix Part(Network network, Func<int, Station> station) =>
+        Matrix Part(Network network, Func<int, PreparedSensor> station) =>
             Matrix.Build.Dense(rows.Length, rows.Length, (i, j) =>
                 Scale(i)
                 * Scale(j)

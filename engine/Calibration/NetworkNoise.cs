@@ -48,7 +48,7 @@ internal static class NetworkNoise
 
             foreach (Equation e in adjustment.Rows.Where(row => row.Source.Equation >= 0).Select(EquationOf))
             {
-                weights[e.Station.Index, (int)e.Quantity] = 1 / factors[KeyOf(e)];
+                weights[e.Sensor.Index, (int)e.Quantity] = 1 / factors[KeyOf(e)];
             }
 
             try
@@ -66,5 +66,5 @@ internal static class NetworkNoise
     private static Equation EquationOf(AdjustedRow row) => row.Source.Node.Equations[row.Source.Equation];
 
     private static (string System, NoiseQuantity Quantity) KeyOf(in Equation equation) =>
-        (equation.Station.Sensor.System, NoiseEstimate.Of(equation.Quantity));
+        (equation.Sensor.Stated.System, NoiseEstimate.Of(equation.Quantity));
 }

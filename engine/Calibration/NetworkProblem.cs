@@ -27,7 +27,7 @@ internal sealed record Rules
             : IsPlanar ? [0, 1]
             : [0, 1, 2];
         return isHeld || !node.HasOrientation ? shifts
-            : IsLevelled && node.Station is not null ? [.. shifts, 5]
+            : IsLevelled && node.Sensor is not null ? [.. shifts, 5]
             : [.. shifts, 3, 4, 5];
     }
 }
@@ -61,7 +61,7 @@ internal sealed class NetworkProblem : IBlockProblem
             clusters.Join(tie.From, tie.To)
         );
         foreach (
-            IGrouping<int, Node> cluster in posed.GroupBy(node => node.Station is null ? clusters.Find(node.Index) : -1)
+            IGrouping<int, Node> cluster in posed.GroupBy(node => node.Sensor is null ? clusters.Find(node.Index) : -1)
         )
         {
             int size = 0;
@@ -134,13 +134,13 @@ internal sealed class NetworkProblem : IBlockProblem
         for (int i = 0; i < node.Equations.Length; i++)
         {
             ref readonly Equation e = ref node.Equations[i];
-            if (_poses[e.Station.Index] is { } sensor && _rules.Uses(e))
+            if (_poses[e.Sensor.Index] is { } sensor && _rules.Uses(e))
             {
                 double misfit = e.Residual(sensor, pose, bySubject),
-                    weight = Weights?[e.Station.Index, (int)e.Quantity] ?? 1;
+                    weight = Weights?[e.Sensor.Index, (int)e.Quantity] ?? 1;
                 e.SensorGradient(sensor, pose.ToGlobal(e.Offset), Vec3.From(bySubject), bySensor);
                 _slots[node.Index]!.Add(rows, bySubject, weight);
-                _slots[e.Station.Index]!.Add(rows, bySensor, weight);
+                _slots[e.Sensor.Index]!.Add(rows, bySensor, weight);
                 rows.EndRow(weight * misfit);
                 sources?.Add(new(node, i));
             }
@@ -179,7 +179,7 @@ internal sealed class NetworkProblem : IBlockProblem
         {
             for (int i = 0; i < Axes.Length; i++)
             {
-                if (Node.Station is null)
+                if (Node.Sensor is null)
                 {
                     rows.AddLocal(Offset + i, weight * gradient[Axes[i]]);
                 }
@@ -191,7 +191,7 @@ internal sealed class NetworkProblem : IBlockProblem
         }
 
         public Span<double> In(BlockVector vector) =>
-            (Node.Station is null ? vector.Local[Block] : vector.Global).AsSpan(Offset, Axes.Length);
+            (Node.Sensor is null ? vector.Local[Block] : vector.Global).AsSpan(Offset, Axes.Length);
 
         /// <summary>The node's shift and turn in a vector, with zeros for the axes that are held.</summary>
         public void Read(BlockVector vector, Span<double> motion)

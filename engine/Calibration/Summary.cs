@@ -13,7 +13,7 @@ internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationO
     private readonly List<string> _warnings = [];
     private readonly Node[] _sensors =
     [
-        .. adjustment.Problem.Slots.Select(slot => slot.Node).Where(node => node.Station is not null),
+        .. adjustment.Problem.Slots.Select(slot => slot.Node).Where(node => node.Sensor is not null),
     ];
 
     public List<Residual> Dropped { get; init; } = [];
@@ -117,7 +117,7 @@ internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationO
         Dictionary<int, string> ambiguous = layout
             .Locate(
                 points.Where(point =>
-                    point is { Station: null, Control: null }
+                    point is { Sensor: null, Control: null }
                     && Array.TrueForAll(point.Equations, e => e.Quantity.IsLength())
                 ),
                 null
@@ -175,7 +175,7 @@ internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationO
         }
 
         Sensor Adjusted(Node node) =>
-            (node.Station!.Sensor, adjustment.Problem.SlotOf(node.Index)) switch
+            (node.Sensor!.Stated, adjustment.Problem.SlotOf(node.Index)) switch
             {
                 (var sensor, _) when node.IsHeld => sensor,
 

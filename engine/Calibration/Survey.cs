@@ -7,7 +7,7 @@ namespace LvmTools.Calibration;
 /// <summary>Something whose position or pose is sought: a sensor, a point, or a body at one moment.</summary>
 internal sealed record Node(int Index, string Name)
 {
-    public Station? Station { get; init; }
+    public PreparedSensor? Sensor { get; init; }
     public bool IsHeld { get; init; }
     public Observation? Observation { get; init; }
     public Equation[] Equations { get; init; } = [];
@@ -17,10 +17,10 @@ internal sealed record Node(int Index, string Name)
     /// <summary>Null for a fixed control point.</summary>
     public Sym3? ControlCovariance { get; init; }
 
-    public bool HasOrientation => Shape is not null || Station is { Model.HasOrientation: true };
+    public bool HasOrientation => Shape is not null || Sensor is { Model.HasOrientation: true };
 
     /// <summary>The position that the user vouches for.</summary>
-    public Vec3? Anchor => IsHeld ? Station!.Pose.Origin : Control;
+    public Vec3? Anchor => IsHeld ? Sensor!.Pose.Origin : Control;
 }
 
 /// <summary>A known distance between two nodes.</summary>
@@ -38,7 +38,7 @@ internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
     {
         HashSet<int> active =
         [
-            .. Equations.Select(e => e.Station.Index),
+            .. Equations.Select(e => e.Sensor.Index),
             .. Subjects.Length > 0 ? [] : Ties.SelectMany(tie => new[] { tie.From, tie.To }),
         ];
         return [.. Sensors.Where(sensor => active.Contains(sensor.Index))];
@@ -62,7 +62,7 @@ internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
         int[,] shared = new int[Sensors.Length, Sensors.Length];
         foreach (Node subject in order)
         {
-            int[] seers = [.. subject.Equations.Select(e => e.Station.Index).Distinct()];
+            int[] seers = [.. subject.Equations.Select(e => e.Sensor.Index).Distinct()];
             int weight = subject.Shape is { Targets.Length: > 3 } ? 3 : 1;
             if (Array.Exists(seers, a => Array.Exists(seers, b => shared[a, b] < (a == b ? PerSensor : PerPair))))
             {

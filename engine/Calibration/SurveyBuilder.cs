@@ -15,7 +15,7 @@ internal static class SurveyBuilder
     )
     {
         Dictionary<string, IPoint> control = options.Control.ByName("control");
-        HashSet<Station> held = [.. options.Hold.Select(name => network.Get(name))];
+        HashSet<PreparedSensor> held = [.. options.Hold.Select(name => network.Get(name))];
         if (held.FirstOrDefault(station => !station.IsPosed) is { } unposed)
         {
             throw new LvmException(
@@ -35,9 +35,9 @@ internal static class SurveyBuilder
         Node[] sensors =
         [
             .. network
-                .Stations.Select(station => new Node(station.Index, station.Name)
+                .Prepared.Select(station => new Node(station.Index, station.Name)
                 {
-                    Station = station,
+                    Sensor = station,
                     IsHeld = held.Contains(station),
                 })
                 .Select(node => node.IsHeld || moments.ContainsKey(node.Name) ? node : Controlled(node, control, 1)),

@@ -34,7 +34,7 @@ internal static class Troubles
         ];
         Array.ForEach(anchors, node => pieces.Join(node.Index, frame));
         Array.ForEach(survey.Subjects, subject =>
-            Array.ForEach(subject.Equations, e => pieces.Join(subject.Index, e.Station.Index))
+            Array.ForEach(subject.Equations, e => pieces.Join(subject.Index, e.Sensor.Index))
         );
         Array.ForEach(survey.Subjects.Length == 0 ? survey.Ties : [], tie => pieces.Join(tie.From, tie.To));
         if (active.GroupBy(sensor => pieces.Find(sensor.Index)).ToArray() is { Length: > 1 } apart)
@@ -79,8 +79,8 @@ internal static class Troubles
             [
                 .. furthest
                     .Survey.Subjects.Where(subject =>
-                        subject.Equations.Any(e => e.Station.Index == sensor.Index)
-                        && subject.Equations.Any(e => e.Station.Index != sensor.Index)
+                        subject.Equations.Any(e => e.Sensor.Index == sensor.Index)
+                        && subject.Equations.Any(e => e.Sensor.Index != sensor.Index)
                         && furthest.Poses[subject.Index] is not null
                     )
                     .Select(subject => subject.Name)

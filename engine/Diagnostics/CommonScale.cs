@@ -30,7 +30,7 @@ internal static class CommonScale
         foreach (
             IGrouping<string, Equation> distances in fix
                 .Equations.Where(e => e.Quantity.IsLength())
-                .GroupBy(e => e.Station.Sensor.System)
+                .GroupBy(e => e.Sensor.Stated.System)
         )
         {
             string system = distances.Key;
@@ -38,16 +38,16 @@ internal static class CommonScale
                 solver
                     .Solve(
                         ConventionHints.Apply(fix.Equations, e =>
-                            e.Reading.Value * (e.Quantity.IsLength() && e.Station.Sensor.System == system ? factor : 1)
+                            e.Reading.Value * (e.Quantity.IsLength() && e.Sensor.Stated.System == system ? factor : 1)
                         ),
                         fix.Solution
                     )
                     .Statistic;
 
             // The statistic can have several minima, so the closed form gives the first start.
-            double start = 1 / DistanceScale.Fit([.. distances.Select(e => (e.Station.Pose.Origin, e.Value))]);
+            double start = 1 / DistanceScale.Fit([.. distances.Select(e => (e.Sensor.Pose.Origin, e.Value))]);
             if (
-                distances.DistinctBy(e => e.Station).Count() >= 3
+                distances.DistinctBy(e => e.Sensor).Count() >= 3
                 && (Minimize(Statistic, start, limit) ?? Minimize(Statistic, 1, limit)) is { } factor and not 1
             )
             {

@@ -43,7 +43,7 @@ internal static class ConventionHints
         }
 
         (string text, double lowest) = ("", Quantiles.ChiSquare(fix.DegreesOfFreedom, 1e-3));
-        string[] systems = [.. fix.Equations.Select(e => e.Station.Sensor.System).Distinct()];
+        string[] systems = [.. fix.Equations.Select(e => e.Sensor.Stated.System).Distinct()];
         foreach (string? system in systems.Length == 1 ? [null] : (string?[])[null, .. systems])
         {
             // With one degree of freedom, a small factor too easily makes a single gross error fit.
@@ -54,7 +54,7 @@ internal static class ConventionHints
             )
             {
                 double Mended(Equation e) =>
-                    system is null || e.Station.Sensor.System == system
+                    system is null || e.Sensor.Stated.System == system
                         ? mend(e.Reading.Quantity, e.Reading.Value)
                         : e.Reading.Value;
                 if (
@@ -82,7 +82,7 @@ internal static class ConventionHints
     private static bool SpansAGroup(Equation[] equations, bool[] leftOut) =>
         Enumerable
             .Range(0, equations.Length)
-            .GroupBy(i => (equations[i].Station.Sensor.System, equations[i].Quantity.IsLength()))
+            .GroupBy(i => (equations[i].Sensor.Stated.System, equations[i].Quantity.IsLength()))
             .Any(group => 2 * group.Count(i => leftOut[i]) > group.Count());
 
     private static IEnumerable<(string, Func<Quantity, double, double>)> List()

@@ -87,7 +87,7 @@ internal static class Franceschini2009
                 TestKind.TwoWay,
                 e.TwoWay,
                 Quantiles.TwoSidedNormal(risk) * (sigma ?? e.TwoWaySigma),
-                e.Station.Name,
+                e.Sensor.Name,
                 e.Reading.Target
             ));
 }

@@ -28,7 +28,7 @@ internal static class Maisano2019
                 .. fix.Equations.Select(
                     (e, i) =>
                         current.LeftOut?[i] == true
-                        || (e.Station == suspect.Station && e.Quantity.IsLength() == suspect.Quantity.IsLength())
+                        || (e.Sensor == suspect.Sensor && e.Quantity.IsLength() == suspect.Quantity.IsLength())
                 ),
             ];
             Solution solution = solver.Solve([.. fix.Equations.Where((_, i) => !leftOut[i])]);

@@ -75,8 +75,8 @@ public sealed class NoiseEstimate
         }
 
         return new(
-            network.Stations.Select(s =>
-                known.Where(e => e.System == s.Sensor.System).Aggregate(s.Sensor, (sensor, e) => e.Apply(sensor, s))
+            network.Prepared.Select(s =>
+                known.Where(e => e.System == s.Stated.System).Aggregate(s.Stated, (sensor, e) => e.Apply(sensor, s))
             ),
             network.Covariance
         );
@@ -93,7 +93,7 @@ public sealed class NoiseEstimate
             _ => NoiseQuantity.Sweep,
         };
 
-    private Sensor Apply(Sensor sensor, Station station)
+    private Sensor Apply(Sensor sensor, PreparedSensor station)
     {
         double factor = Sigma / StatedSigma;
         double? New(double? old) => IsUniform ? Sigma : old * factor;

@@ -74,7 +74,7 @@ public static class NoiseEstimator
             IGrouping<string, Equation> system in usable
                 .SelectMany(fix => fix.UsedEquations)
                 .Where(e => !double.IsNaN(e.TwoWay))
-                .GroupBy(e => e.Station.Sensor.System)
+                .GroupBy(e => e.Sensor.Stated.System)
         )
         {
             Add(
@@ -88,7 +88,7 @@ public static class NoiseEstimator
                 .GroupBy(fix =>
                     string.Join(
                         '+',
-                        fix.UsedEquations.Select(e => e.Station.Sensor.System).Distinct().Order(StringComparer.Ordinal)
+                        fix.UsedEquations.Select(e => e.Sensor.Stated.System).Distinct().Order(StringComparer.Ordinal)
                     )
                 )
         )

@@ -30,7 +30,7 @@ internal sealed class SuspectSet
             .. Enumerable
                 .Range(0, equations.Length)
                 .GroupBy(i =>
-                    (equations[i].Station.Index, equations[i].Reading.Target, Angles: !equations[i].Quantity.IsLength())
+                    (equations[i].Sensor.Index, equations[i].Reading.Target, Angles: !equations[i].Quantity.IsLength())
                 )
                 .OrderBy(part => part.Key.Index)
                 .ThenBy(part => part.Key.Target, StringComparer.Ordinal)
@@ -45,7 +45,7 @@ internal sealed class SuspectSet
         [
             .. Enumerable
                 .Range(0, Count)
-                .GroupBy(part => First(part).Station)
+                .GroupBy(part => First(part).Sensor)
                 .Select(own =>
                     (
                         own.Aggregate(BigInteger.Zero, (all, part) => all | Bit(part)),
@@ -120,7 +120,7 @@ internal sealed class SuspectSet
         2 * explanation.Solution.DegreesOfFreedom >= Sensors(explanation.Excluded).Count();
 
     public IEnumerable<string> Sensors(BigInteger excluded) =>
-        Parts(excluded).Select(part => First(part).Station.Name).Distinct();
+        Parts(excluded).Select(part => First(part).Sensor.Name).Distinct();
 
     /// <summary>Such as "s12 (+812 mm) and the angles of T1 (0.31°)"; the sizes need a solution.</summary>
     public string Describe(BigInteger excluded, Solution? solution = null) =>
@@ -132,11 +132,11 @@ internal sealed class SuspectSet
                     bool isLength = e.Quantity.IsLength();
                     string name =
                         (
-                            e.Station.Model.Quantities.Count < 3 ? ""
+                            e.Sensor.Model.Quantities.Count < 3 ? ""
                             : isLength ? "the distance of "
                             : "the angles of "
                         )
-                        + e.Station.Name
+                        + e.Sensor.Name
                         + (e.Reading.Target == "" ? "" : $" at target {e.Reading.Target}");
                     if (solution is null)
                     {

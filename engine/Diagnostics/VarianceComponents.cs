@@ -40,7 +40,7 @@ internal sealed class VarianceComponents
         List<Row> rows = [];
         foreach (Equation e in fix.UsedEquations)
         {
-            (string system, NoiseQuantity quantity) = (e.Station.Sensor.System, NoiseEstimate.Of(e.Quantity));
+            (string system, NoiseQuantity quantity) = (e.Sensor.Stated.System, NoiseEstimate.Of(e.Quantity));
             int group = Groups.FindIndex(known => known.System == system && known.Quantity == quantity);
             if (group < 0)
             {
@@ -53,7 +53,7 @@ internal sealed class VarianceComponents
                 new(
                     group,
                     e.Sigma * e.Quantity.UserScale(),
-                    e.Residual(e.Station.Pose, solution.Pose, gradient),
+                    e.Residual(e.Sensor.Pose, solution.Pose, gradient),
                     gradient
                 )
             );

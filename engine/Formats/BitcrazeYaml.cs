@@ -28,10 +28,10 @@ internal sealed class BitcrazeYaml(string path)
 
         int[] numbers =
         [
-            .. network.Stations.Select(station =>
+            .. network.Prepared.Select(station =>
                 int.TryParse(station.Name, out int named) && named is >= 0 and < 16 && station.Name.Length < 3
                     ? named
-                    : station.Sensor.Channel ?? station.Index
+                    : station.Stated.Channel ?? station.Index
             ),
         ];
         if (numbers.Distinct().Count() < numbers.Length)
@@ -50,10 +50,10 @@ internal sealed class BitcrazeYaml(string path)
                     KeyValuePair.Create((YamlNode)name, Number(value))
                 )
             );
-        YamlMappingNode ByStation(Func<Station, bool> has, Func<Station, YamlNode> content) =>
+        YamlMappingNode ByStation(Func<PreparedSensor, bool> has, Func<PreparedSensor, YamlNode> content) =>
             new(
                 network
-                    .Stations.Where(has)
+                    .Prepared.Where(has)
                     .Select(station =>
                         KeyValuePair.Create((YamlNode)Invariant($"{numbers[station.Index]}"), content(station))
                     )
@@ -83,18 +83,18 @@ internal sealed class BitcrazeYaml(string path)
             {
                 "calibs",
                 ByStation(
-                    station => station.Sensor is not { Factory1: null, Factory2: null, Uid: null },
+                    station => station.Stated is not { Factory1: null, Factory2: null, Uid: null },
                     station => new YamlMappingNode
                     {
                         {
                             "uid",
                             Invariant(
-                                $"{uint.Parse(station.Sensor.Uid ?? "0", NumberStyles.HexNumber, CultureInfo.InvariantCulture)}"
+                                $"{uint.Parse(station.Stated.Uid ?? "0", NumberStyles.HexNumber, CultureInfo.InvariantCulture)}"
                             )
                         },
                         {
                             "sweeps",
-                            new YamlSequenceNode(Sweep(station.Sensor.Factory1), Sweep(station.Sensor.Factory2))
+                            new YamlSequenceNode(Sweep(station.Stated.Factory1), Sweep(station.Stated.Factory2))
                         },
                     }
                 )

@@ -141,7 +141,7 @@ internal static class NetworkTable
         // A table without angle columns has its sensors aligned with the frame, and κ alone describes a levelled one.
         (double? omega, double? phi, double? kappa) = (row.Optional(Omega), row.Optional(Phi), row.Optional(Kappa));
         bool isTurned =
-            new Station(sensor, 0).Model.HasOrientation
+            new PreparedSensor(sensor, 0).Model.HasOrientation
             && (blankAnglesAreUnknown || row.Has(Kappa) || !position.IsFinite);
         double tilt = isTurned && kappa is null ? double.NaN : 0;
         return sensor with

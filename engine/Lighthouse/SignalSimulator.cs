@@ -42,13 +42,13 @@ internal sealed class SignalSimulator(
     /// <summary>Endless version 1 pulses, one frame at a time.</summary>
     public IEnumerable<(Target Target, double Start, double Length)[]> Version1()
     {
-        Station[] stations = Stations(SensorKind.LighthouseV1);
+        PreparedSensor[] stations = Stations(SensorKind.LighthouseV1);
         bool[][] bits = [.. stations.Select((station, i) => Broadcast(station, stations.Length == 1 ? 0 : i + 1))];
         for (long frame = 0; ; frame++)
         {
             List<(Target Target, double Start, double Length)> pulses = [];
             int axis = (int)(frame % 2);
-            foreach ((int index, Station station) in stations.Index())
+            foreach ((int index, PreparedSensor station) in stations.Index())
             {
                 double flash = frame * Signal.Frame + index * Signal.SecondFlash;
                 bool sweeps = frame / 2 % stations.Length == index;
@@ -82,7 +82,7 @@ internal sealed class SignalSimulator(
     /// <summary>Endless version 2 hits, one turn at a time, each with its station's channel, rotor zero and data bit.</summary>
     public IEnumerable<(Target Target, double Time, int Channel, double Zero, bool Bit)[]> Version2()
     {
-        Station[] stations = Stations(SensorKind.LighthouseV2);
+        PreparedSensor[] stations = Stations(SensorKind.LighthouseV2);
         int[] channels = [.. stations.Select(ChannelOf)];
         bool[][] bits = [.. stations.Select((station, i) => Broadcast(station, channels[i]))];
         long[] turns = new long[stations.Length];
@@ -127,27 +127,27 @@ internal sealed class SignalSimulator(
     }
 
     /// <summary>A station with no id and no distortion sends no info block.</summary>
-    private static bool[] Broadcast(Station station, int mode) =>
-        station.Sensor is { Uid: null, Factory1: null }
+    private static bool[] Broadcast(PreparedSensor station, int mode) =>
+        station.Stated is { Uid: null, Factory1: null }
             ? [false]
             : new InfoBlock(
-                station.Sensor.Uid is { } uid
+                station.Stated.Uid is { } uid
                     ? uint.Parse(uid, NumberStyles.HexNumber, CultureInfo.InvariantCulture)
                     : (uint)station.Index + 1,
                 0,
                 mode,
-                station.Sensor.Factory1 ?? default,
-                station.Sensor.Factory2 ?? default
-            ).ToBits(station.Sensor.Kind == SensorKind.LighthouseV2);
+                station.Stated.Factory1 ?? default,
+                station.Stated.Factory2 ?? default
+            ).ToBits(station.Stated.Kind == SensorKind.LighthouseV2);
 
-    public static int ChannelOf(Station station) =>
-        station.Sensor.Channel
+    public static int ChannelOf(PreparedSensor station) =>
+        station.Stated.Channel
         ?? (int.TryParse(station.Name, out int named) && named is >= 0 and < 16 ? named : station.Index % 16);
 
-    public Station[] Stations(SensorKind kind)
+    public PreparedSensor[] Stations(SensorKind kind)
     {
         int most = kind == SensorKind.LighthouseV1 ? 2 : 16;
-        Station[] stations = [.. network.Stations.Where(station => station.Sensor.Kind == kind)];
+        PreparedSensor[] stations = [.. network.Prepared.Where(station => station.Stated.Kind == kind)];
         return stations.Length > 0 && stations.Length <= most && Array.TrueForAll(stations, station => station.IsPosed)
             ? stations
             : throw new LvmException(
@@ -155,14 +155,14 @@ internal sealed class SignalSimulator(
             );
     }
 
-    private bool Sees(Station station, Target target, double time) =>
+    private bool Sees(PreparedSensor station, Target target, double time) =>
         motion(time / Signal.TickRate) is var pose
         && pose.ToGlobal(target.Position) is var at
         && station.Sees(at)
         && (target.Normal is not { } normal || (pose.Rotation * normal).Dot(station.Pose.Origin - at) > 0);
 
     /// <summary>When the plane meets the moving photodiode. The plane is far faster, so a fixed-point iteration settles at once.</summary>
-    private double Strike(Station station, Target target, int axis, double ahead, double ticksPerRadian)
+    private double Strike(PreparedSensor station, Target target, int axis, double ahead, double ticksPerRadian)
     {
         double time = ahead;
         for (int round = 0; round < 4; round++)

@@ -48,18 +48,18 @@ public sealed class BatchLocalizer
         (_network, _options) = (network, options ?? new());
         Columns = (
             columns
-            ?? network.Stations.SelectMany(
-                station => station.Model.Quantities.Where(quantity => station.Sigma(quantity, 1) > 0),
-                (station, quantity) => new BatchColumn(station.Name, quantity)
+            ?? network.Prepared.SelectMany(
+                sensor => sensor.Model.Quantities.Where(quantity => sensor.Sigma(quantity, 1) > 0),
+                (sensor, quantity) => new BatchColumn(sensor.Name, quantity)
             )
         ).ToFlatList();
         Layout =
         [
             .. Columns.Select(column =>
-                network.Get(column.Sensor) is { IsPosed: true } station
-                && station.Model.Measures(column.Quantity)
-                && station.Sigma(column.Quantity, 1) > 0
-                    ? (station, column.Quantity)
+                network.Get(column.Sensor) is { IsPosed: true } sensor
+                && sensor.Model.Measures(column.Quantity)
+                && sensor.Sigma(column.Quantity, 1) > 0
+                    ? (sensor, column.Quantity)
                     : throw new LvmException(
                         $"Sensor {Words.Quote(column.Sensor)} needs a pose, and a sigma for its {column.Quantity.Word()}."
                     )
@@ -73,7 +73,7 @@ public sealed class BatchLocalizer
 
     public FlatList<BatchColumn> Columns { get; }
 
-    internal (Station Station, Quantity Quantity)[] Layout { get; }
+    internal (PreparedSensor Sensor, Quantity Quantity)[] Layout { get; }
 
     /// <param name="readings">One row of <see cref="Columns"/> per fix, in millimetres and degrees. NaN is a missing reading.</param>
     public void Locate(

@@ -190,7 +190,7 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
 
     private static bool FacesSensors(Equation[] equations, Pose pose) =>
         Array.TrueForAll(equations, e =>
-            (pose.Rotation * e.Normal).Dot((e.Station.Pose.Origin - pose.ToGlobal(e.Offset)).Unit) > FacingAway
+            (pose.Rotation * e.Normal).Dot((e.Sensor.Pose.Origin - pose.ToGlobal(e.Offset)).Unit) > FacingAway
         );
 
     /// <summary>
@@ -239,7 +239,7 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
         double cost = 0;
         foreach (ref readonly Equation equation in equations.AsSpan())
         {
-            double residual = equation.Residual(equation.Station.Pose, pose, gradient);
+            double residual = equation.Residual(equation.Sensor.Pose, pose, gradient);
             cost += residual * residual;
             Cholesky.AddOuter(normal, gradient);
             for (int i = 0; i < 6; i++)

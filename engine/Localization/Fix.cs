@@ -61,7 +61,7 @@ public sealed class Fix : IPoint
             ? FlatList<string>.None
             : Equations
                 .Where((_, i) => LeftOut[i])
-                .Select(e => e.Station)
+                .Select(e => e.Sensor)
                 .Distinct()
                 .OrderBy(s => s.Index)
                 .Select(s => s.Name)
@@ -154,7 +154,7 @@ public sealed class Fix : IPoint
             .Select(
                 (equation, i) =>
                 {
-                    double normalized = equation.Residual(equation.Station.Pose, Solution.Pose, gradient);
+                    double normalized = equation.Residual(equation.Sensor.Pose, Solution.Pose, gradient);
                     Column slope = Column.Build.Dense(gradient);
                     double leverage = Solution.PoseCovariance is { } pose
                         ? slope * pose * slope

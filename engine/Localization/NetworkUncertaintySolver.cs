@@ -80,8 +80,8 @@ internal sealed class NetworkUncertaintySolver(ISolver inner, CovarianceMatrix p
         Column misfit = Column.Build.Dense(equations.Length, i =>
         {
             Equation e = equations[i];
-            double residual = e.Residual(e.Station.Pose, pose, byTarget[i]);
-            e.SensorGradient(e.Station.Pose, pose.ToGlobal(e.Offset), Vec3.From(byTarget[i]), bySensor[i]);
+            double residual = e.Residual(e.Sensor.Pose, pose, byTarget[i]);
+            e.SensorGradient(e.Sensor.Pose, pose.ToGlobal(e.Offset), Vec3.From(byTarget[i]), bySensor[i]);
             return residual;
         });
         Matrix noise = Matrix.Build.Dense(equations.Length, equations.Length, (i, j) =>
@@ -91,7 +91,7 @@ internal sealed class NetworkUncertaintySolver(ISolver inner, CovarianceMatrix p
             {
                 sum +=
                     bySensor[i][k / 6]
-                    * poses[6 * equations[i].Station.Index + k / 6, 6 * equations[j].Station.Index + k % 6]
+                    * poses[6 * equations[i].Sensor.Index + k / 6, 6 * equations[j].Sensor.Index + k % 6]
                     * bySensor[j][k % 6];
             }
 

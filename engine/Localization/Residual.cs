@@ -36,7 +36,7 @@ public sealed class Residual
     internal Residual(string point, in Equation equation, double normalized, double redundancy, bool isExcluded = false)
         : this(
             point,
-            equation.Station.Name,
+            equation.Sensor.Name,
             equation.Reading.Target,
             equation.Quantity,
             equation.Sigma,

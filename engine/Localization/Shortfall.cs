@@ -21,7 +21,7 @@ internal static class Shortfall
             nearestRay = double.PositiveInfinity;
         foreach (ref readonly Equation equation in equations)
         {
-            double squared = (position - equation.Station.Pose.Origin).LengthSquared;
+            double squared = (position - equation.Sensor.Pose.Origin).LengthSquared;
             squaredRanges += squared;
 
             // Right in front of a sensor any direction fits, so noisy rays in line like to cross there.
@@ -51,7 +51,7 @@ internal static class Shortfall
     public static string OfGeometry(Equation[] equations, in Sym3 normal)
     {
         string free = $"The position is free along {normal.Eigen().Vectors.Row0.Canonical}.";
-        Vec3[] sensors = [.. equations.Select(e => e.Station.Pose.Origin).Distinct()];
+        Vec3[] sensors = [.. equations.Select(e => e.Sensor.Pose.Origin).Distinct()];
         if (Array.TrueForAll(equations, e => e.Quantity.IsLength()))
         {
             Vec3 spread = Sym3.Scatter(sensors).Eigen().Values;
@@ -70,5 +70,5 @@ internal static class Shortfall
             : $"{free} The lines of sight of {Names(equations)} are parallel or in line with each other: add a distance, or a sensor off that line.";
     }
 
-    private static string Names(Equation[] equations) => Words.List(equations.Select(e => e.Station.Name).Distinct());
+    private static string Names(Equation[] equations) => Words.List(equations.Select(e => e.Sensor.Name).Distinct());
 }

@@ -39,8 +39,8 @@ public sealed class CoverageCell
 
     /// <summary>Those that have the position in range and in view.</summary>
     public FlatList<string> Sensors =>
-        _network.Stations.Where(station => station.Sees(_position)).Select(station => station.Name).ToFlatList();
-    public int SensorCount => _network.Stations.Count(station => station.Sees(_position));
+        _network.Prepared.Where(sensor => sensor.Sees(_position)).Select(sensor => sensor.Name).ToFlatList();
+    public int SensorCount => _network.Prepared.Count(sensor => sensor.Sees(_position));
 }
 
 /// <summary>Maps a network's uncertainty and its power to find faults, by linear propagation in SIMD lanes.</summary>
@@ -61,7 +61,7 @@ public static class Coverage
     {
         ArgumentNullException.ThrowIfNull(network);
         network.RequirePoses();
-        (Vec3[] grid, (Station, Quantity)[] layout) = (
+        (Vec3[] grid, (PreparedSensor, Quantity)[] layout) = (
             Grid.Over(corner, opposite, step),
             new BatchLocalizer(network).Layout
         );
@@ -77,7 +77,7 @@ public static class Coverage
 
     private static List<CoverageCell> Examine<T>(
         Network network,
-        (Station Station, Quantity Quantity)[] layout,
+        (PreparedSensor Sensor, Quantity Quantity)[] layout,
         ReadOnlySpan<Vec3> positions,
         CancellationToken cancellation
     )
@@ -100,11 +100,11 @@ public static class Coverage
             {
                 // Only a distance's value matters here, for the part of its sigma that grows with it.
                 Vec3 at = positions[Math.Min(first + lane, positions.Length - 1)];
-                foreach ((int column, (Station station, Quantity quantity)) in layout.Index())
+                foreach ((int column, (PreparedSensor sensor, Quantity quantity)) in layout.Index())
                 {
                     rows[lane * layout.Length + column] =
-                        !station.Sees(at) ? double.NaN
-                        : quantity.IsLength() ? at.DistanceTo(station.Pose.Origin)
+                        !sensor.Sees(at) ? double.NaN
+                        : quantity.IsLength() ? at.DistanceTo(sensor.Pose.Origin)
                         : 0;
                 }
 
@@ -156,7 +156,7 @@ public static class Coverage
     private static (T Redundancy, T Correlation, T Hidden) Reliability<T>(
         in Sym3<T> covariance,
         Vec3<T>[] gradients,
-        (Station Station, Quantity)[] layout
+        (PreparedSensor Sensor, Quantity)[] layout
     )
         where T : struct, ILane<T>
     {
@@ -171,7 +171,7 @@ public static class Coverage
                 T shared = shift.Dot(gradients[j]),
                     other = T.Max(1 - covariance.Times(gradients[j]).Dot(gradients[j]), 1e-12);
                 correlation =
-                    layout[i].Station == layout[j].Station
+                    layout[i].Sensor == layout[j].Sensor
                         ? correlation
                         : T.Max(correlation, shared * shared / (own * other));
             }

@@ -58,7 +58,7 @@ public static class MonteCarlo
         listener ??= StrictListener.Instance;
         network.RequirePoses();
         var seeing = new Network(
-            network.Stations.Where(station => station.Sees(position)).Select(station => station.Sensor)
+            network.Prepared.Where(sensor => sensor.Sees(position)).Select(sensor => sensor.Stated)
         );
         Fix exact = Localizer
             .Gls(seeing, new() { Near = position })
@@ -82,10 +82,10 @@ public static class MonteCarlo
         (double Value, double Sigma)[] truth =
         [
             .. batch.Layout.Select(column =>
-                column.Station.Model.Predict(column.Quantity, column.Station.Pose.ToLocal(position), out _)
+                column.Sensor.Model.Predict(column.Quantity, column.Sensor.Pose.ToLocal(position), out _)
                     * column.Quantity.UserScale()
                     is var value
-                    ? (value, column.Station.Sigma(column.Quantity, value)!.Value)
+                    ? (value, column.Sensor.Sigma(column.Quantity, value)!.Value)
                     : default
             ),
         ];

@@ -94,10 +94,10 @@ internal static class ChartPicker
         new(
             fixes
                 .SelectMany(fix => fix.Equations)
-                .Select(e => e.Station)
+                .Select(e => e.Sensor)
                 .Distinct()
-                .OrderBy(station => station.Index)
-                .Select(station => station.Sensor)
+                .OrderBy(sensor => sensor.Index)
+                .Select(sensor => sensor.Stated)
                 .DistinctBy(sensor => sensor.Name)
         );
 

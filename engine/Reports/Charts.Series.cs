@@ -139,10 +139,10 @@ public static partial class Charts
         string[] sensors =
         [
             .. all.SelectMany(verdict => verdict.Fix.Equations)
-                .Select(e => e.Station)
+                .Select(e => e.Sensor)
                 .Distinct()
-                .OrderBy(station => station.Index)
-                .Select(station => station.Name)
+                .OrderBy(sensor => sensor.Index)
+                .Select(sensor => sensor.Name)
                 .Distinct(),
         ];
         Scatter Marks(string name, Func<Verdict, IEnumerable<string>> blamed, string colour, string symbol)

@@ -14,15 +14,15 @@ public static partial class Charts
     public static Chart Network(Network network, IEnumerable<IPoint>? points = null)
     {
         ArgumentNullException.ThrowIfNull(network);
-        Station[] stations = [.. network.Stations.Where(station => station.IsPosed)];
+        PreparedSensor[] stations = [.. network.Prepared.Where(station => station.IsPosed)];
         IReadOnlyList<IPoint> shown = Plot.ThinnedPath(Located(points ?? []), point => point.Position());
         Vec3[] all = [.. stations.Select(station => station.Pose.Origin), .. shown.Select(point => point.Position())];
         double reach = all.Length < 2 ? 500 : 0.3 * Math.Sqrt(Sym3.Scatter(all).Trace);
-        Vec3 Tip(Station station) => station.Pose.ToGlobal(reach * Vec3.UnitX);
+        Vec3 Tip(PreparedSensor station) => station.Pose.ToGlobal(reach * Vec3.UnitX);
         List<Trace> traces =
         [
             .. stations
-                .GroupBy(station => station.Sensor.System)
+                .GroupBy(station => station.Stated.System)
                 .SelectMany(
                     (system, i) =>
                     {

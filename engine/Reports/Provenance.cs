@@ -17,7 +17,7 @@ internal static class Provenance
                 .Append(campaign.Network.Source)
             : findings
                 .Fixes.SelectMany(fix => fix.Equations)
-                .SelectMany(e => new[] { e.Station.Source, e.Reading.Source.File });
+                .SelectMany(e => new[] { e.Sensor.Source, e.Reading.Source.File });
         (string Name, string Hash)[] inputs =
         [
             .. files

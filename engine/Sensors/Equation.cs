@@ -7,7 +7,7 @@ namespace LvmTools.Sensors;
 internal struct Equation
 {
     public Reading Reading;
-    public Station Station;
+    public PreparedSensor Sensor;
     public SensorModel Model;
     public Quantity Quantity;
     public double Value;
@@ -33,7 +33,7 @@ internal struct Equation
     public readonly Vec3 Direction => Model.Direction(Value, Partner);
 
     /// <summary>(measured − expected)/σ, and the gradient of expected/σ with respect to the target's global position.</summary>
-    public readonly double Residual(in Vec3 target, out Vec3 gradient) => Residual(Station.Pose, target, out gradient);
+    public readonly double Residual(in Vec3 target, out Vec3 gradient) => Residual(Sensor.Pose, target, out gradient);
 
     /// <summary>The same for a sensor at a trial pose.</summary>
     public readonly double Residual(in Pose sensor, in Vec3 target, out Vec3 gradient)
@@ -68,7 +68,7 @@ internal struct Equation
 
     /// <summary>The centre of this reading's sphere or ray, allowing for instrument and reflector heights.</summary>
     public readonly Vec3 Centre =>
-        Reading.Height == 0 ? Station.Pose.Origin : Station.Pose.ToGlobal(-Reading.Height * Vec3.UnitZ);
+        Reading.Height == 0 ? Sensor.Pose.Origin : Sensor.Pose.ToGlobal(-Reading.Height * Vec3.UnitZ);
 
     /// <summary>The global plane normal·p = offset that holds the target, if the reading gives one.</summary>
     public readonly bool TryPlane(out Vec3 normal, out double offset)
@@ -79,7 +79,7 @@ internal struct Equation
             return false;
         }
 
-        normal = Station.Pose.Rotation * Model.Plane(Quantity, Value, Partner, out offset);
+        normal = Sensor.Pose.Rotation * Model.Plane(Quantity, Value, Partner, out offset);
         offset += normal.Dot(Centre);
         return normal.IsFinite;
     }

@@ -61,7 +61,7 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
                 e with
                 {
                     Value = value(e) / e.Quantity.UserScale(),
-                    Model = e.Station.Model,
+                    Model = e.Sensor.Model,
                     Partner = double.NaN,
                 }
             ),
@@ -88,7 +88,7 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
         (Quantity quantity, double value) = (reading.Quantity, reading.Value);
         if (quantity >= Quantity.Sweep1Time)
         {
-            if (station.Sensor.RotationHz is not { } rate)
+            if (station.Stated.RotationHz is not { } rate)
             {
                 return Bad($"Sensor {Name()} gives sweep times, so the network must state its rotation_hz.");
             }
@@ -102,7 +102,7 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
         if (!station.Model.Measures(quantity))
         {
             return Bad(
-                $"Sensor {Name()} is of kind {station.Sensor.Kind}, which reads no {quantity.Word()}. Check its kind and sigmas in the network."
+                $"Sensor {Name()} is of kind {station.Stated.Kind}, which reads no {quantity.Word()}. Check its kind and sigmas in the network."
             );
         }
 
@@ -141,7 +141,7 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
         equation = new Equation
         {
             Reading = reading,
-            Station = station,
+            Sensor = station,
             Model = station.Model,
             Quantity = quantity,
             Value = (value + reading.Motion) * scale,
@@ -192,7 +192,7 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
                 ref Equation second = ref equations[(i + step) % equations.Length];
                 if (
                     second.Quantity == first.Quantity + 1
-                    && second.Station == first.Station
+                    && second.Sensor == first.Sensor
                     && double.IsNaN(second.Partner)
                     && second.Reading.Target == first.Reading.Target
                 )
@@ -251,7 +251,7 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
             {
                 // Unless told better, take the two ways as independent and equally noisy.
                 equations[i].TwoWay = back.Value - equations[i].Value;
-                equations[i].TwoWaySigma = equations[i].Station.Sigma(back.Quantity, back.Value, back.Sigma)
+                equations[i].TwoWaySigma = equations[i].Sensor.Sigma(back.Quantity, back.Value, back.Sigma)
                     ?? Math.Sqrt(2) * equations[i].Sigma;
             }
         }

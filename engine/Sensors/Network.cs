@@ -5,7 +5,7 @@ namespace LvmTools.Sensors;
 /// <summary>The sensors in use, posed in one frame.</summary>
 public sealed class Network
 {
-    private readonly Dictionary<string, Station> _byName = new(StringComparer.Ordinal),
+    private readonly Dictionary<string, PreparedSensor> _byName = new(StringComparer.Ordinal),
         _byAlias;
 
     public Network(IEnumerable<Sensor> sensors)
@@ -19,8 +19,8 @@ public sealed class Network
             throw Limits.Exceeded("The number of sensors", Limits.Sensors);
         }
 
-        Stations = [.. Sensors.Select((sensor, index) => new Station(sensor, index) { Source = source })];
-        foreach (Station station in Stations)
+        Prepared = [.. Sensors.Select((sensor, index) => new PreparedSensor(sensor, index) { Source = source })];
+        foreach (PreparedSensor station in Prepared)
         {
             if (!_byName.TryAdd(station.Name, station))
             {
@@ -29,9 +29,9 @@ public sealed class Network
         }
 
         // Captures name a station by its id and live decks by its channel, whatever the network calls it.
-        _byAlias = Stations
+        _byAlias = Prepared
             .SelectMany(
-                station => new[] { station.Sensor.Uid, Invariant($"{station.Sensor.Channel}") },
+                station => new[] { station.Stated.Uid, Invariant($"{station.Stated.Channel}") },
                 (station, alias) => (station, alias)
             )
             .GroupBy(each => each.alias ?? "", each => each.station)
@@ -48,16 +48,16 @@ public sealed class Network
     /// </summary>
     public CovarianceMatrix? Covariance { get; }
 
-    internal Station[] Stations { get; }
+    internal PreparedSensor[] Prepared { get; }
 
     /// <summary>The file that the network was read from.</summary>
     internal string? Source { get; }
 
     public override string ToString() => Words.Count(Sensors.Count, "sensor");
 
-    internal Station? Find(string name) => _byName.GetValueOrDefault(name) ?? _byAlias.GetValueOrDefault(name);
+    internal PreparedSensor? Find(string name) => _byName.GetValueOrDefault(name) ?? _byAlias.GetValueOrDefault(name);
 
-    internal Station Get(string name, Place place = default) =>
+    internal PreparedSensor Get(string name, Place place = default) =>
         Find(name)
         ?? throw new LvmException(
             Problem.UnknownSensor,
@@ -68,7 +68,7 @@ public sealed class Network
     /// <summary>Throws unless every sensor's pose is known.</summary>
     internal void RequirePoses()
     {
-        if (Stations.Where(station => !station.IsPosed).Select(station => station.Name).ToArray() is [_, ..] unknown)
+        if (Prepared.Where(station => !station.IsPosed).Select(station => station.Name).ToArray() is [_, ..] unknown)
         {
             throw new LvmException(
                 $"The pose of {Words.List(unknown)} is not known. Fill it in, or find it with Invoke-LvmCalibration."

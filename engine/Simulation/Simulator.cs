@@ -60,12 +60,12 @@ public sealed class Simulator
         foreach (Target target in _options.Body?.Targets ?? new([new("", 0, 0, 0)]))
         {
             Vec3 position = pose.ToGlobal(target.Position - (_options.Body?.Tip ?? default));
-            foreach (Station station in _network.Stations.Where(station => station.Sees(position)))
+            foreach (PreparedSensor sensor in _network.Prepared.Where(sensor => sensor.Sees(position)))
             {
-                if (target.Normal is not { } normal || (pose.Rotation * normal).Dot(station.Pose.Origin - position) > 0)
+                if (target.Normal is not { } normal || (pose.Rotation * normal).Dot(sensor.Pose.Origin - position) > 0)
                 {
                     readings.AddRange(
-                        Read(station, position, faults).Select(reading => reading with { Target = target.Name })
+                        Read(sensor, position, faults).Select(reading => reading with { Target = target.Name })
                     );
                 }
             }
@@ -74,32 +74,31 @@ public sealed class Simulator
         return new(point, time, readings);
     }
 
-    private IEnumerable<Reading> Read(Station station, Vec3 position, Fault[] faults)
+    private IEnumerable<Reading> Read(PreparedSensor sensor, Vec3 position, Fault[] faults)
     {
-        foreach (Quantity quantity in station.Model.Quantities)
+        foreach (Quantity quantity in sensor.Model.Quantities)
         {
-            double exact =
-                station.Model.Predict(quantity, station.Pose.ToLocal(position), out _) * quantity.UserScale();
+            double exact = sensor.Model.Predict(quantity, sensor.Pose.ToLocal(position), out _) * quantity.UserScale();
 
             // A quantity without a sigma is one that this sensor does not read.
-            if (station.Sigma(quantity, exact) is not { } sigma)
+            if (sensor.Sigma(quantity, exact) is not { } sigma)
             {
                 continue;
             }
 
             double bias = faults
-                .Where(fault => fault.Sensor == station.Name && (fault.Quantity ?? quantity) == quantity)
+                .Where(fault => fault.Sensor == sensor.Name && (fault.Quantity ?? quantity) == quantity)
                 .Sum(fault => fault.Bias);
             double value = exact + bias + _options.NoiseScale * sigma * _random.Normal();
             yield return new(
-                station.Name,
+                sensor.Name,
                 quantity,
-                station.Model.CountsFromZero ? Angle.WrapPositive(value * Angle.Degree) / Angle.Degree : value
+                sensor.Model.CountsFromZero ? Angle.WrapPositive(value * Angle.Degree) / Angle.Degree : value
             );
-            if (quantity == Quantity.Distance && station.Sensor.SigmaTwoWay is { } twoWay)
+            if (quantity == Quantity.Distance && sensor.Stated.SigmaTwoWay is { } twoWay)
             {
                 yield return new(
-                    station.Name,
+                    sensor.Name,
                     Quantity.ReturnDistance,
                     value + _options.NoiseScale * twoWay * _random.Normal()
                 );

@@ -69,7 +69,7 @@ internal sealed class FactorGraphLocalizer(Network network, LocalizationOptions 
         subject.Recent.RemoveAll(old =>
             subject.Time - old.Time is < 0 or > PoolingTime
             || Array.Exists(equations, e =>
-                e.Station == old.Equation.Station && e.Reading.Target == old.Equation.Reading.Target
+                e.Sensor == old.Equation.Sensor && e.Reading.Target == old.Equation.Reading.Target
             )
         );
         subject.Recent.AddRange(equations.Select(e => (subject.Time, e)));

@@ -69,8 +69,8 @@ public sealed class PlanarFusion
         _systems =
         [
             .. network
-                .Stations.Where(station => station.Model.Measures(Quantity.Distance))
-                .Select(station => station.Sensor.System)
+                .Prepared.Where(sensor => sensor.Model.Measures(Quantity.Distance))
+                .Select(sensor => sensor.Stated.System)
                 .Distinct(),
         ];
         _state = Column.Build.DenseOfArray([
@@ -142,7 +142,7 @@ public sealed class PlanarFusion
                     step.Time > before ? Math.Clamp((next.Time.Value - before) / (step.Time - before), done, 1) : 1;
                 filter.Predict((share - done) * step.Travel, (share - done) * step.Turn * Angle.Degree);
                 Equation[] equations = binder.Bind(waiting.Dequeue(), out _);
-                string[] gated = [.. equations.Where(e => !filter.Correct(e)).Select(e => e.Station.Name)];
+                string[] gated = [.. equations.Where(e => !filter.Correct(e)).Select(e => e.Sensor.Name)];
                 excluded.AddRange(gated);
                 (done, used, refused) = (share, used + equations.Length - gated.Length, refused + gated.Length);
             }
@@ -205,7 +205,7 @@ public sealed class PlanarFusion
         Column gradient = Column.Build.Dense(_state.Count);
         if (equation.Quantity.IsLength())
         {
-            int at = 3 + 2 * Array.IndexOf(_systems, equation.Station.Sensor.System);
+            int at = 3 + 2 * Array.IndexOf(_systems, equation.Sensor.Stated.System);
             (gradient[at], gradient[at + 1], slope) = (
                 equation.Value / equation.Sigma - misfit,
                 1 / equation.Sigma,

@@ -145,7 +145,7 @@ internal sealed class Track
         double[] gradient = new double[_size];
         for (int row = 0; row < equations.Length; row++)
         {
-            misfit[row] = equations[row].Residual(equations[row].Station.Pose, pose, gradient);
+            misfit[row] = equations[row].Residual(equations[row].Sensor.Pose, pose, gradient);
             design.SetRow(row, [.. gradient.Select((slope, i) => slope / Scale(i))]);
         }
 

@@ -80,7 +80,7 @@ public sealed class LighthouseDecodingTests(ITestOutputHelper output) : IDisposa
                         (
                             reading.Target,
                             reading.Quantity - Quantity.Sweep1,
-                            capture.Network.Get(reading.Sensor).Sensor.Channel.Value
+                            capture.Network.Get(reading.Sensor).Stated.Channel.Value
                         ),
                     reading => reading.Value * Angle.Degree
                 )
@@ -120,7 +120,7 @@ public sealed class LighthouseDecodingTests(ITestOutputHelper output) : IDisposa
         )
         {
             Localizer alone = Localizer.Gls(
-                new([capture.Network.Get(id).Sensor.At(Pose.Identity)]),
+                new([capture.Network.Get(id).Stated.At(Pose.Identity)]),
                 new() { Body = body }
             );
             Fix[] fixes =

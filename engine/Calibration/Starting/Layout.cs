@@ -99,9 +99,9 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
     /// <summary>Each subject from the sensors that have a pose, held fast.</summary>
     public IEnumerable<(Node Subject, Solution Solution)> Locate(IEnumerable<Node> subjects, Vec3? near)
     {
-        Station?[] posed =
+        PreparedSensor?[] posed =
         [
-            .. survey.Sensors.Select(sensor => Poses[sensor.Index] is { } pose ? sensor.Station!.At(pose) : null),
+            .. survey.Sensors.Select(sensor => Poses[sensor.Index] is { } pose ? sensor.Sensor!.At(pose) : null),
         ];
         (string? Name, double? Time, Pose Pose) last = default;
         foreach (Node subject in subjects)
@@ -110,8 +110,8 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
             Equation[] equations =
             [
                 .. subject
-                    .Equations.Where(e => posed[e.Station.Index] is not null && Rules.Uses(e))
-                    .Select(e => e with { Station = posed[e.Station.Index]! }),
+                    .Equations.Where(e => posed[e.Sensor.Index] is not null && Rules.Uses(e))
+                    .Select(e => e with { Sensor = posed[e.Sensor.Index]! }),
             ];
             bool follows = last.Name == subject.Name && subject.Observation?.Time - last.Time is > 0 and < 0.1;
             Solution solution = subject.Shape is null
@@ -124,7 +124,7 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
     }
 
     public Solution Resect(Node sensor, Vec3? near) =>
-        Resection.Solve(sensor.Station!, Sightings(sensor), Rules.IsLevelled, near);
+        Resection.Solve(sensor.Sensor!, Sightings(sensor), Rules.IsLevelled, near);
 
     /// <summary>A sensor's readings of the subjects that have a pose, each with its target's position.</summary>
     public List<(Equation Equation, Vec3 Target)> Sightings(Node sensor) => Sightings(sensor, Rules);
@@ -147,7 +147,7 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
         [
             .. from subject in survey.Subjects
             where Poses[subject.Index] is not null
-            from e in Array.FindAll(subject.Equations, each => each.Station.Index == sensor.Index && usable.Uses(each))
+            from e in Array.FindAll(subject.Equations, each => each.Sensor.Index == sensor.Index && usable.Uses(each))
             select (e, Poses[subject.Index]!.Value.ToGlobal(e.Offset)),
         ];
 
@@ -194,7 +194,7 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
             .. survey.Subjects.SelectMany(subject =>
                 subject
                     .Equations.Where(e => e.Quantity.IsLength())
-                    .Select(e => e.Value / Apart(subject.Index, e.Station.Index))
+                    .Select(e => e.Value / Apart(subject.Index, e.Sensor.Index))
             ),
         ];
         if (!Array.Exists(ratios, double.IsNormal))

@@ -18,7 +18,7 @@ internal static class Resection
 
     /// <param name="near">Decides between a beacon's two mirror positions.</param>
     public static Solution Solve(
-        Station station,
+        PreparedSensor station,
         IReadOnlyList<(Equation Equation, Vec3 Target)> sightings,
         bool isLevelled,
         Vec3? near
@@ -30,7 +30,7 @@ internal static class Resection
                 .. sightings.Select(each =>
                     each.Equation with
                     {
-                        Station = station.At(Pose.At(each.Target)),
+                        Sensor = station.At(Pose.At(each.Target)),
                         Offset = default,
                     }
                 ),
@@ -44,10 +44,10 @@ internal static class Resection
         }
 
         Vec3 centre = Vec3.Mean(sightings.Select(each => each.Target));
-        Station atOrigin = station.At(Pose.Identity);
+        PreparedSensor atOrigin = station.At(Pose.Identity);
         Equation[] equations =
         [
-            .. sightings.Select(each => each.Equation with { Station = atOrigin, Offset = each.Target - centre }),
+            .. sightings.Select(each => each.Equation with { Sensor = atOrigin, Offset = each.Target - centre }),
         ];
         double Cost(Pose world) => equations.Sum(e => Math.Pow(e.Residual(world.ToGlobal(e.Offset), out _), 2));
         IEnumerable<Pose> starts = Trials(isLevelled)

@@ -18,12 +18,12 @@ internal sealed class Seeds(Survey survey, bool isLevelled, CancellationToken ca
     /// <summary>From the poses that the network states.</summary>
     public IEnumerable<Layout> Stated()
     {
-        if (Array.Exists(_active, sensor => sensor.Station!.IsPosed))
+        if (Array.Exists(_active, sensor => sensor.Sensor!.IsPosed))
         {
             yield return Begin(
                 survey,
                 new(),
-                [.. _active.Where(sensor => sensor.Station!.IsPosed).Select(sensor => (sensor, sensor.Station!.Pose))]
+                [.. _active.Where(sensor => sensor.Sensor!.IsPosed).Select(sensor => (sensor, sensor.Sensor!.Pose))]
             );
         }
     }
@@ -39,7 +39,7 @@ internal sealed class Seeds(Survey survey, bool isLevelled, CancellationToken ca
                 {
                     IsAnchored = true,
                 },
-                [.. _active.Where(sensor => sensor.IsHeld).Select(sensor => (sensor, sensor.Station!.Pose))]
+                [.. _active.Where(sensor => sensor.IsHeld).Select(sensor => (sensor, sensor.Sensor!.Pose))]
             );
         }
 
@@ -47,7 +47,7 @@ internal sealed class Seeds(Survey survey, bool isLevelled, CancellationToken ca
         int Reach(Node sensor) =>
             survey.Subjects.Count(subject =>
                 subject.Equations.Any(e =>
-                    e.Station.Index == sensor.Index && (e.Quantity.IsLength() || subject.Shape is { Line: null })
+                    e.Sensor.Index == sensor.Index && (e.Quantity.IsLength() || subject.Shape is { Line: null })
                 )
             );
         foreach (
@@ -99,7 +99,7 @@ internal sealed class Seeds(Survey survey, bool isLevelled, CancellationToken ca
         Node[] beacons =
         [
             .. _active.Where(sensor =>
-                _points.Equations.Any(e => e.Station.Index == sensor.Index && e.Quantity.IsLength())
+                _points.Equations.Any(e => e.Sensor.Index == sensor.Index && e.Quantity.IsLength())
             ),
         ];
         if (beacons.Length < 3)
@@ -119,7 +119,7 @@ internal sealed class Seeds(Survey survey, bool isLevelled, CancellationToken ca
                 ),
             ],
         };
-        ranged = ranged.Keeping(point => point.Equations.Select(e => e.Station).Distinct().Count() >= 3);
+        ranged = ranged.Keeping(point => point.Equations.Select(e => e.Sensor).Distinct().Count() >= 3);
         var random = new SeededRandom(1);
         for (int start = 0; start < RandomStarts && ranged.Subjects.Length > 0; start++)
         {
@@ -142,7 +142,7 @@ internal sealed class Seeds(Survey survey, bool isLevelled, CancellationToken ca
                     point
                         .Equations.OrderBy(e => e.Value)
                         .Take(3)
-                        .Select(e => layout.Poses[e.Station.Index]!.Value.Origin)
+                        .Select(e => layout.Poses[e.Sensor.Index]!.Value.Origin)
                 );
                 layout.Poses[point.Index] = Pose.At(
                     0.5 * foot - 0.5 * range * Vec3.UnitZ + 0.05 * range * random.NormalVector()
@@ -185,8 +185,8 @@ internal sealed class Seeds(Survey survey, bool isLevelled, CancellationToken ca
         (double A, double B)[] both =
         [
             .. ranged.Subjects.SelectMany(point =>
-                from a in point.Equations.Where(e => e.Station.Index == one.Index)
-                from b in point.Equations.Where(e => e.Station.Index == other.Index)
+                from a in point.Equations.Where(e => e.Sensor.Index == one.Index)
+                from b in point.Equations.Where(e => e.Sensor.Index == other.Index)
                 select (a.Value, b.Value)
             ),
         ];
@@ -198,7 +198,7 @@ internal sealed class Seeds(Survey survey, bool isLevelled, CancellationToken ca
     private Dictionary<int, Vec3> Rays(Node sensor) =>
         _points
             .Subjects.SelectMany(
-                point => point.Equations.Where(e => e.Station.Index == sensor.Index && e.IsRay).Take(1),
+                point => point.Equations.Where(e => e.Sensor.Index == sensor.Index && e.IsRay).Take(1),
                 (point, e) => (point.Index, e.Direction)
             )
             .ToDictionary();

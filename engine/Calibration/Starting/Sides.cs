@@ -19,7 +19,7 @@ internal static class Sides
     public static Minimum Gather(Layout layout, Minimum minimum, bool keepsStated)
     {
         bool IsPinned(Node node) =>
-            (layout.Rules.IsAnchored && node.Anchor is not null) || (keepsStated && node.Station is { IsPosed: true });
+            (layout.Rules.IsAnchored && node.Anchor is not null) || (keepsStated && node.Sensor is { IsPosed: true });
         foreach (Node[] movers in new[] { Points(layout), Beacons(layout) })
         {
             if (Mirror(layout, movers) is not var (centre, normal, _))
@@ -48,7 +48,7 @@ internal static class Sides
     public static IEnumerable<Node> AmbiguousBeacons(Layout sample)
     {
         Minimum? minimum = null;
-        foreach (Node beacon in Beacons(sample).Where(beacon => beacon is { Anchor: null, Station.IsPosed: false }))
+        foreach (Node beacon in Beacons(sample).Where(beacon => beacon is { Anchor: null, Sensor.IsPosed: false }))
         {
             if (
                 Mirror(sample, [beacon]) is var (centre, normal, _)
@@ -104,8 +104,8 @@ internal static class Sides
         [
             .. movers
                 .SelectMany(node =>
-                    node.Station is null
-                        ? node.Equations.Select(e => layout.Poses[e.Station.Index]?.Origin).OfType<Vec3>()
+                    node.Sensor is null
+                        ? node.Equations.Select(e => layout.Poses[e.Sensor.Index]?.Origin).OfType<Vec3>()
                         : layout.Sightings(node).Select(each => each.Target)
                 )
                 .Distinct(),

@@ -38,8 +38,8 @@ internal sealed class LighthouseDeckEmulator : Emulator
             scene.Options.NoiseScale
         );
         bool isFirstVersion = scene.Network.Sensors.Any(sensor => sensor.Kind == SensorKind.LighthouseV1);
-        Station[] stations = signal.Stations(isFirstVersion ? SensorKind.LighthouseV1 : SensorKind.LighthouseV2);
-        foreach ((int order, Station station) in stations.Index())
+        PreparedSensor[] stations = signal.Stations(isFirstVersion ? SensorKind.LighthouseV1 : SensorKind.LighthouseV2);
+        foreach ((int order, PreparedSensor station) in stations.Index())
         {
             Names[Invariant($"{(isFirstVersion ? order : SignalSimulator.ChannelOf(station))}")] = station.Name;
         }

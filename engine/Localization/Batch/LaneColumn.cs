@@ -12,25 +12,25 @@ namespace LvmTools.Localization.Batch;
 /// block, so the processor overlaps the long divisions of independent vectors, and the virtual call costs nothing.
 /// </summary>
 /// <param name="room">For a block's values and weights.</param>
-internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligned<T> room)
+internal abstract class LaneColumn<T>(PreparedSensor sensor, Quantity quantity, Aligned<T> room)
     where T : struct, ILane<T>
 {
     private readonly Aligned<T> _values = room.Slice(0, LaneSolver<T>.Vectors),
         _weights = room.Slice(LaneSolver<T>.Vectors, LaneSolver<T>.Vectors);
-    private readonly double _sigma = station.Sigma(quantity, 0)!.Value,
-        _growth = station.Sigma(quantity, 1)!.Value - station.Sigma(quantity, 0)!.Value;
+    private readonly double _sigma = sensor.Sigma(quantity, 0)!.Value,
+        _growth = sensor.Sigma(quantity, 1)!.Value - sensor.Sigma(quantity, 0)!.Value;
 
     public Span<T> Values => _values.Span;
     public Span<T> Weights => _weights.Span;
 
-    public Station Station => station;
+    public PreparedSensor Sensor => sensor;
     public Quantity Quantity => quantity;
 
     /// <summary>The other angle of the same direction.</summary>
     public LaneColumn<T>? Partner { get; set; }
 
-    public static LaneColumn<T> For(Station station, Quantity quantity, Aligned<T> room) =>
-        station.Model.Accept(new Factory(station, quantity, room));
+    public static LaneColumn<T> For(PreparedSensor sensor, Quantity quantity, Aligned<T> room) =>
+        sensor.Model.Accept(new Factory(sensor, quantity, room));
 
     /// <summary>Takes this column of some rows of readings in users' units, and counts them into the states.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -69,7 +69,7 @@ internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligne
     [MethodImpl(AggressiveOptimization)]
     public void AddCentre(Span<LaneState<T>> states)
     {
-        Vec3<T> centre = station.Pose.Origin;
+        Vec3<T> centre = sensor.Pose.Origin;
         for (int v = 0; v < states.Length; v++)
         {
             ref LaneState<T> state = ref states[v];
@@ -86,7 +86,7 @@ internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligne
     [MethodImpl(AggressiveOptimization)]
     public void AddSphere(Span<LaneState<T>> states)
     {
-        Vec3<T> centre = station.Pose.Origin;
+        Vec3<T> centre = sensor.Pose.Origin;
         for (int v = 0; v < states.Length; v++)
         {
             ref LaneState<T> state = ref states[v];
@@ -107,20 +107,21 @@ internal abstract class LaneColumn<T>(Station station, Quantity quantity, Aligne
     private static T SphereWeight(T distance, T weight) =>
         0.25 * weight * weight * weight * weight / T.MultiplyAdd(distance * weight, distance * weight, 1);
 
-    private sealed class Factory(Station station, Quantity quantity, Aligned<T> room) : IFormulaVisitor<LaneColumn<T>>
+    private sealed class Factory(PreparedSensor sensor, Quantity quantity, Aligned<T> room)
+        : IFormulaVisitor<LaneColumn<T>>
     {
         public LaneColumn<T> Visit<TFormula>(TFormula formula)
-            where TFormula : struct, ISensorFormula => new Compiled<TFormula>(station, quantity, room, formula);
+            where TFormula : struct, ISensorFormula => new Compiled<TFormula>(sensor, quantity, room, formula);
     }
 
     /// <summary>The loops, compiled anew for each formula and lane type, with the formula inlined.</summary>
-    private sealed class Compiled<TFormula>(Station station, Quantity quantity, Aligned<T> room, TFormula formula)
-        : LaneColumn<T>(station, quantity, room)
+    private sealed class Compiled<TFormula>(PreparedSensor sensor, Quantity quantity, Aligned<T> room, TFormula formula)
+        : LaneColumn<T>(sensor, quantity, room)
         where TFormula : struct, ISensorFormula
     {
-        private readonly Vec3 _origin = station.Pose.Origin;
-        private readonly Mat3 _toGlobal = station.Pose.Rotation,
-            _toLocal = station.Pose.Rotation.Transposed;
+        private readonly Vec3 _origin = sensor.Pose.Origin;
+        private readonly Mat3 _toGlobal = sensor.Pose.Rotation,
+            _toLocal = sensor.Pose.Rotation.Transposed;
 
         [MethodImpl(AggressiveOptimization)]
         public override void AddPlane(Span<LaneState<T>> states)

@@ -8,7 +8,7 @@ namespace LvmTools.Localization.Batch;
 internal abstract class LaneSolver
 {
     /// <summary>Makes the solver for the processor's widest vectors.</summary>
-    public static LaneSolver Widest((Station Station, Quantity Quantity)[] columns) =>
+    public static LaneSolver Widest((PreparedSensor Sensor, Quantity Quantity)[] columns) =>
         Lanes512.IsSupported ? new LaneSolver<Lanes512>(columns) : new LaneSolver<Lanes>(columns);
 
     /// <summary>Solves rows of readings. A fix that is hard comes out as <see cref="FixStatus.NotConverged"/>, for the careful path.</summary>
@@ -38,20 +38,20 @@ internal sealed class LaneSolver<T> : LaneSolver
         _finestAngle;
     private readonly LaneColumn<T>[] _rays;
 
-    public LaneSolver((Station Station, Quantity Quantity)[] columns)
+    public LaneSolver((PreparedSensor Sensor, Quantity Quantity)[] columns)
     {
         var room = new Aligned<T>(2 * Vectors * columns.Length);
         Columns =
         [
             .. columns.Select(
                 (column, i) =>
-                    LaneColumn<T>.For(column.Station, column.Quantity, room.Slice(2 * Vectors * i, 2 * Vectors))
+                    LaneColumn<T>.For(column.Sensor, column.Quantity, room.Slice(2 * Vectors * i, 2 * Vectors))
             ),
         ];
         foreach (LaneColumn<T> column in Columns.Where(column => !column.Quantity.IsLength()))
         {
             column.Partner = Array.Find(Columns, other =>
-                other.Station == column.Station
+                other.Sensor == column.Sensor
                 && other.Quantity == column.Quantity + (column.Quantity.IsFirstAngle() ? 1 : -1)
             );
         }
@@ -62,11 +62,11 @@ internal sealed class LaneSolver<T> : LaneSolver
         );
         _finestAngle = columns
             .Where(column => !column.Quantity.IsLength())
-            .Select(column => column.Station.Sigma(column.Quantity, 0)!.Value * Angle.Degree)
+            .Select(column => column.Sensor.Sigma(column.Quantity, 0)!.Value * Angle.Degree)
             .Append(1)
             .Min();
-        _anchor = columns[0].Station.Pose.Origin;
-        _spread = Math.Max(1, columns.Max(column => column.Station.Pose.Origin.DistanceTo(_anchor)));
+        _anchor = columns[0].Sensor.Pose.Origin;
+        _spread = Math.Max(1, columns.Max(column => column.Sensor.Pose.Origin.DistanceTo(_anchor)));
     }
 
     public static int BlockSize => Vectors * LaneAccess.Width<T>();
@@ -140,7 +140,7 @@ internal sealed class LaneSolver<T> : LaneSolver
             );
             foreach (LaneColumn<T> column in _rays)
             {
-                Vec3<T> line = position - column.Station.Pose.Origin;
+                Vec3<T> line = position - column.Sensor.Pose.Origin;
                 T squared = T.IfLess(
                     0,
                     column.Weights[v] + (column.Partner ?? column).Weights[v],

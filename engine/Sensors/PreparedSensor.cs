@@ -4,26 +4,26 @@ using LvmTools.Sensors.Models;
 namespace LvmTools.Sensors;
 
 /// <summary>A sensor made ready for computing: its model, and its pose as a matrix.</summary>
-internal sealed class Station
+internal sealed class PreparedSensor
 {
     public readonly Pose Pose;
 
     /// <summary>A beacon's readings do not depend on how it is turned, but its field of view does.</summary>
     private readonly Pose _view;
 
-    public Station(Sensor sensor, int index)
+    public PreparedSensor(Sensor sensor, int index)
     {
-        (Sensor, Index, Model) = (sensor, index, SensorModel.For(sensor));
+        (Stated, Index, Model) = (sensor, index, SensorModel.For(sensor));
         Pose = Model.HasOrientation ? sensor.Pose : Pose.At(sensor.Position);
         _view = sensor.Pose;
         IsPosed = Pose.Origin.IsFinite && double.IsFinite(Pose.Rotation.Determinant);
     }
 
-    private Station(Station other, in Pose pose) =>
-        (Sensor, Index, Model, Pose, _view, IsPosed) = (other.Sensor, other.Index, other.Model, pose, pose, true);
+    private PreparedSensor(PreparedSensor other, in Pose pose) =>
+        (Stated, Index, Model, Pose, _view, IsPosed) = (other.Stated, other.Index, other.Model, pose, pose, true);
 
-    public Sensor Sensor { get; }
-    public string Name => Sensor.Name;
+    public Sensor Stated { get; }
+    public string Name => Stated.Name;
     public int Index { get; }
     public SensorModel Model { get; }
     public bool IsPosed { get; }
@@ -32,15 +32,15 @@ internal sealed class Station
     public string? Source { get; init; }
 
     /// <summary>This sensor at a trial pose.</summary>
-    public Station At(in Pose pose) => new(this, pose);
+    public PreparedSensor At(in Pose pose) => new(this, pose);
 
     /// <summary>Whether a position lies within the sensor's range and field of view.</summary>
     public bool Sees(Vec3 position)
     {
         double range = position.DistanceTo(Pose.Origin),
-            width = Sensor.FieldOfViewAzimuth ?? Model.View.Azimuth,
-            height = Sensor.FieldOfViewElevation ?? Model.View.Elevation;
-        if (range < (Sensor.MinRange ?? 1e-6) || range > Sensor.MaxRange)
+            width = Stated.FieldOfViewAzimuth ?? Model.View.Azimuth,
+            height = Stated.FieldOfViewElevation ?? Model.View.Elevation;
+        if (range < (Stated.MinRange ?? 1e-6) || range > Stated.MaxRange)
         {
             return false;
         }
@@ -55,18 +55,18 @@ internal sealed class Station
     {
         if (quantity == Quantity.Distance)
         {
-            double? constant = ownSigma ?? Sensor.SigmaDistance,
-                ppm = ownPpm ?? Sensor.SigmaDistancePpm;
+            double? constant = ownSigma ?? Stated.SigmaDistance,
+                ppm = ownPpm ?? Stated.SigmaDistancePpm;
             return constant is null && ppm is null ? null : (constant ?? 0) + (ppm ?? 0) * 1e-6 * value;
         }
 
         return ownSigma
             ?? quantity switch
             {
-                Quantity.ReturnDistance => Sensor.SigmaTwoWay,
-                Quantity.Azimuth => Sensor.SigmaAzimuth,
-                Quantity.Elevation => Sensor.SigmaElevation,
-                _ => Sensor.SigmaSweep ?? Model.DefaultSigma,
+                Quantity.ReturnDistance => Stated.SigmaTwoWay,
+                Quantity.Azimuth => Stated.SigmaAzimuth,
+                Quantity.Elevation => Stated.SigmaElevation,
+                _ => Stated.SigmaSweep ?? Model.DefaultSigma,
             };
     }
 }
