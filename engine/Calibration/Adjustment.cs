@@ -22,7 +22,7 @@ internal sealed class Adjustment
         Datum = new(problem);
         var normal = new NormalEquations(problem, 0, Datum.Gauge, listener.Cancellation);
         RequireRegular(normal);
-        (Statistic, DegreesOfFreedom) = (normal.Cost, normal.Surplus + Datum.Motions.Length);
+        (Statistic, DegreesOfFreedom) = (normal.Cost, normal.Redundancy + Datum.Motions.Length);
         _toDatum = Datum.Transformation(normal);
         SensorCovariance = _toDatum(normal.GlobalCovariance, vector => vector.Global);
         _blocks = new Matrix[problem.BlockCount];

@@ -99,11 +99,11 @@ public static class Calibrator
 
         Survey survey = SurveyBuilder.Build(network, [], options, listener);
         Troubles.Check(survey);
-        (Layout flat, Solving.Minimum inPlane) = Embed(survey, isPlanar: true, listener);
+        (Layout flat, Solving.SolverSummary inPlane) = Embed(survey, isPlanar: true, listener);
         bool isPlanar = options.Planar
             ?? (
                 network.Sensors.Count == 3
-                || inPlane.Cost < Statistics.Quantiles.ChiSquare(Math.Max(1, inPlane.Surplus + 3), 1e-3)
+                || inPlane.Cost < Statistics.Quantiles.ChiSquare(Math.Max(1, inPlane.Redundancy + 3), 1e-3)
             );
         if (survey.Ties.Length < (isPlanar ? 2 * network.Sensors.Count - 3 : 3 * network.Sensors.Count - 6))
         {
@@ -134,7 +134,11 @@ public static class Calibrator
     private static Adjustment Adjust(Layout layout, CalibrationOptions options, IListener listener) =>
         new(new(layout.Survey, layout.Poses, layout.Rules), listener, new Framing(layout, options).Restore);
 
-    private static (Layout Layout, Solving.Minimum Minimum) Embed(Survey survey, bool isPlanar, IListener listener)
+    private static (Layout Layout, Solving.SolverSummary Summary) Embed(
+        Survey survey,
+        bool isPlanar,
+        IListener listener
+    )
     {
         ILookup<(int, int), double> lengths = survey.Ties.ToLookup(
             tie => (Math.Max(tie.From, tie.To), Math.Min(tie.From, tie.To)),
@@ -155,8 +159,8 @@ public static class Calibrator
                     .Select(at => (Pose?)Pose.At(isPlanar ? at with { Z = 0 } : at))
                     .ToArray()
                     .CopyTo(layout.Poses, 0);
-                return (layout, Minimum: layout.Adjust(100));
+                return (layout, Summary: layout.Adjust(100));
             })
-            .MinBy(each => Math.Round(each.Minimum.Cost, 2));
+            .MinBy(each => Math.Round(each.Summary.Cost, 2));
     }
 }

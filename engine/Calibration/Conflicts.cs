@@ -21,26 +21,28 @@ internal sealed class Conflicts(Layout unframed, Layout framed, CalibrationOptio
             return null;
         }
 
-        (Layout free, Minimum alone) = Adjusted(unframed, new());
-        Minimum levelled = options.Levelled ? Adjusted(Upright(unframed), new() { IsLevelled = true }).Minimum : alone;
+        (Layout free, SolverSummary alone) = Adjusted(unframed, new());
+        SolverSummary levelled = options.Levelled
+            ? Adjusted(Upright(unframed), new() { IsLevelled = true }).Summary
+            : alone;
         return IsFarWorse(levelled, alone) ? OfLevelling(free)
             : isAnchored
             && IsFarWorse(
-                Adjusted(framed, new() { IsAnchored = true, IsLevelled = options.Levelled }).Minimum,
+                Adjusted(framed, new() { IsAnchored = true, IsLevelled = options.Levelled }).Summary,
                 levelled
             )
                 ? OfControl(free)
             : null;
     }
 
-    private static (Layout Layout, Minimum Minimum) Adjusted(Layout layout, Rules rules) =>
+    private static (Layout Layout, SolverSummary Summary) Adjusted(Layout layout, Rules rules) =>
         layout.Copy(rules) is var copy ? (copy, copy.Adjust(100)) : default;
 
-    private static bool IsFarWorse(Minimum bound, Minimum free) =>
+    private static bool IsFarWorse(SolverSummary bound, SolverSummary free) =>
         bound.Cost
         > 2 * free.Cost
-            + Quantiles.ChiSquare(Math.Max(1, bound.Surplus - free.Surplus), 1e-4)
-                * Math.Max(1, free.Cost / Math.Max(1, free.Surplus + 6));
+            + Quantiles.ChiSquare(Math.Max(1, bound.Redundancy - free.Redundancy), 1e-4)
+                * Math.Max(1, free.Cost / Math.Max(1, free.Redundancy + 6));
 
     private static string OfLevelling(Layout free)
     {

@@ -1,25 +1,32 @@
 namespace LvmTools.Solving;
 
-/// <summary>Where a minimization ended.</summary>
-/// <param name="Surplus">Equations less unknowns.</param>
-internal readonly record struct Minimum(double Cost, int Surplus, bool IsConverged);
-
+/// <summary>Minimizes a sum of squares by damped Gauss-Newton steps (Marquardt 1963).</summary>
 internal sealed record LevenbergMarquardt
 {
+    /// <summary>A large cost has large rounding errors, so the tolerance grows by this share of it.</summary>
+    private const double ToleranceGrowth = 1e-3;
+
     public int Iterations { get; init; } = 200;
 
-    /// <summary>Iteration ends with the step that promises to lower the cost by less than this share of (1 + cost/1000).</summary>
+    /// <summary>Iteration ends with the step that promises to lower the cost by less than this.</summary>
     public double Tolerance { get; init; } = 1e-7;
 
     public IListener Listener { get; init; } = StrictListener.Instance;
 
     /// <summary>Leaves the problem at the minimum. The damping copes with motions that no equation sees.</summary>
-    public Minimum Minimize(IBlockProblem problem)
+    public SolverSummary Minimize(IBlockProblem problem)
     {
-        double damping = 1e-7;
-        var normal = new NormalEquations(problem, damping, null, Listener.Cancellation);
-        for (int iteration = 0; iteration < Iterations && double.IsFinite(normal.Cost); iteration++)
+        NormalEquations Linearize(Damping by) => new(problem, by.Value, null, Listener.Cancellation);
+
+        Damping damping = Damping.Initial;
+        NormalEquations normal = Linearize(damping);
+        for (int iteration = 0; iteration < Iterations; iteration++)
         {
+            if (!double.IsFinite(normal.Cost))
+            {
+                return new(double.PositiveInfinity, normal.Redundancy, StopReason.CostNotFinite);
+            }
+
             Listener.OnProgress(
                 Invariant($"Adjusting: step {iteration + 1}, sum of squares {normal.Cost:G6}"),
                 double.NaN
@@ -27,34 +34,36 @@ internal sealed record LevenbergMarquardt
             if (normal.IsRegular)
             {
                 BlockVector step = normal.Solve(normal.Right);
-                double promise = step.Dot(normal.Right);
+                double promisedGain = step.Dot(normal.Right);
+                bool isSmall = promisedGain < Tolerance * (1 + ToleranceGrowth * normal.Cost);
                 Action undo = problem.Move(step);
-                bool isSmall = promise < Tolerance * (1 + 1e-3 * normal.Cost);
-                if (isSmall && damping < 1e-10)
+                if (isSmall && damping.IsNegligible)
                 {
-                    return new(Math.Max(0, normal.Cost - promise), normal.Surplus, true);
+                    return new(Math.Max(0, normal.Cost - promisedGain), normal.Redundancy, StopReason.SmallStep);
                 }
 
-                double eased = Math.Max(damping / (damping > 1e-6 && !isSmall ? 4 : 100), 1e-13);
-                var trial = new NormalEquations(problem, eased, null, Listener.Cancellation);
-                if (trial.Cost < normal.Cost || (isSmall && damping < 1e-6))
+                // Rounding may hide the gain of a small step, so such a step is taken on trust.
+                Damping eased = damping.Eased(isSmall);
+                NormalEquations trial = Linearize(eased);
+                if (trial.Cost < normal.Cost || (isSmall && damping.IsWeak))
                 {
-                    (normal, damping) = (trial, eased);
+                    normal = trial;
+                    damping = eased;
                     continue;
                 }
 
                 undo();
             }
 
-            if ((damping = Math.Max(10 * damping, Math.Min(1000 * damping, 1e-8))) > 1e5)
+            damping = damping.Raised();
+            if (damping.IsExhausted)
             {
-                // No downhill step is left, however short.
-                return new(normal.Cost, normal.Surplus, true);
+                return new(normal.Cost, normal.Redundancy, Damping.ReasonWhenExhausted(normal.IsRegular));
             }
 
-            normal = new(problem, damping, null, Listener.Cancellation);
+            normal = Linearize(damping);
         }
 
-        return new(double.IsNaN(normal.Cost) ? double.PositiveInfinity : normal.Cost, normal.Surplus, false);
+        return new(normal.Cost, normal.Redundancy, StopReason.IterationLimit);
     }
 }

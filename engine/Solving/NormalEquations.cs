@@ -3,20 +3,27 @@ using LvmTools.Statistics;
 namespace LvmTools.Solving;
 
 /// <summary>
-/// The normal equations [V W; Wᵀ U] of a block problem with the blocks eliminated: S = U − Wᵀ·V⁻¹·W (Schur complement). Time and
-/// memory grow linearly with the number of blocks.
+/// The normal equations [V W; Wᵀ U] of a block problem with the blocks eliminated: S = U − Wᵀ·V⁻¹·W (Schur
+/// complement). Time and memory grow linearly with the number of blocks.
 /// </summary>
 internal sealed class NormalEquations
 {
+    /// <summary>An unknown is free if elimination leaves less than this share of its diagonal entry.</summary>
+    private const double LeastPivotShare = 1e-12;
+
     private readonly IBlockProblem _problem;
     private readonly int _size;
-    private readonly double[] _reduced,
-        _diagonal,
-        _factor;
-    private readonly Block[] _blocks;
+    private readonly EliminatedBlock[] _blocks;
+
+    /// <summary>S, its Cholesky factor, and the diagonal of U.</summary>
+    private readonly double[] _reduced;
+    private readonly double[] _factor;
+    private readonly double[] _diagonal;
 
     /// <param name="damping">Marquardt's factor on the diagonal.</param>
-    /// <param name="gauge">Motions of the global unknowns that no equation sees. Holding them makes the inverse a generalized one.</param>
+    /// <param name="gauge">
+    /// Motions of the global unknowns that no equation sees. Holding them makes the inverse a generalized one.
+    /// </param>
     public NormalEquations(
         IBlockProblem problem,
         double damping = 0,
@@ -24,19 +31,28 @@ internal sealed class NormalEquations
         CancellationToken cancellation = default
     )
     {
-        (_problem, _size, Right) = (problem, problem.GlobalSize, BlockVector.Zero(problem));
-        (_reduced, _diagonal, _blocks) = (new double[_size * _size], new double[_size], new Block[problem.BlockCount]);
+        _problem = problem;
+        _size = problem.GlobalSize;
+        _reduced = new double[_size * _size];
+        _diagonal = new double[_size];
+        _blocks = new EliminatedBlock[problem.BlockCount];
+        Right = BlockVector.Zero(problem);
+
         var rows = new SparseRows();
-        int[] slots = new int[_size];
+        int[] columns = new int[_size];
         for (int block = 0; block < _blocks.Length; block++)
         {
             cancellation.ThrowIfCancellationRequested();
             rows.Load(problem, block);
-            RowCount += rows.Count;
-            _blocks[block] = Accumulate(rows, Right.Local[block], slots);
-            SingularBlock ??= Eliminate(_blocks[block], damping) ? null : block;
+            _blocks[block] = Accumulate(rows, Right.Local[block], columns);
+            Redundancy += rows.Count - _blocks[block].Size;
+            if (SingularBlock is null && !_blocks[block].Eliminate(_reduced, _size, damping))
+            {
+                SingularBlock = block;
+            }
         }
 
+        Redundancy -= _size;
         for (int i = 0; i < _size; i++)
         {
             _reduced[i * _size + i] += _diagonal[i] > 0 ? damping * _diagonal[i] : damping;
@@ -44,30 +60,23 @@ internal sealed class NormalEquations
 
         foreach (double[] motion in gauge ?? [])
         {
-            double[] weighted = [.. motion.Select((value, i) => value * _diagonal[i])];
-            Cholesky.AddOuter(_reduced, weighted, 1 / Math.Max(Cholesky.Dot(weighted, motion), double.Epsilon * 1e30));
+            Hold(motion);
         }
 
         _factor = [.. _reduced];
-        IsRegular =
-            SingularBlock is null
-            && Cholesky.Factor(_factor, _size, 0)
-            && (
-                damping > 0
-                || Enumerable.Range(0, _size).All(i => Math.Pow(_factor[i * _size + i], 2) > 1e-12 * _diagonal[i])
-            );
+        IsRegular = SingularBlock is null && Cholesky.Factor(_factor, _size, 0) && (damping > 0 || HasFirmPivots());
     }
 
     public BlockVector Right { get; }
 
     /// <summary>The sum of squared misfits.</summary>
     public double Cost { get; private set; }
-    public int RowCount { get; }
-    public bool IsRegular { get; }
-    public int? SingularBlock { get; }
 
     /// <summary>Rows less unknowns, before any gauge.</summary>
-    public int Surplus => RowCount - _size - _blocks.Sum(block => block.Size);
+    public int Redundancy { get; }
+
+    public bool IsRegular { get; }
+    public int? SingularBlock { get; }
 
     public Matrix GlobalCovariance =>
         field ??= _size == 0 ? Matrix.Build.Dense(0, 0) : Cholesky.Inverse(_factor, _size);
@@ -76,16 +85,17 @@ internal sealed class NormalEquations
     {
         double[] global = [.. right.Global];
         double[][] local = new double[_blocks.Length][];
-        foreach ((int index, Block block) in _blocks.Index())
+        foreach ((int index, EliminatedBlock block) in _blocks.Index())
         {
-            block.Push(right.Local[index], global);
-            Cholesky.Solve(block.Normal, local[index] = [.. right.Local[index]]);
+            block.Reduce(right.Local[index], global);
+            local[index] = [.. right.Local[index]];
+            Cholesky.Solve(block.Normal, local[index]);
         }
 
         Cholesky.Solve(_factor, global);
-        foreach ((int index, Block block) in _blocks.Index())
+        foreach ((int index, EliminatedBlock block) in _blocks.Index())
         {
-            block.Pull(global, local[index]);
+            block.BackSubstitute(global, local[index]);
         }
 
         return new(global, local);
@@ -94,16 +104,24 @@ internal sealed class NormalEquations
     /// <summary>Each global unknown's share in the motion that the equations hold least, by inverse iteration.</summary>
     public double[] WeakestMotion()
     {
+        const double Ridge = 1e-9;
+        const int Rounds = 4;
         double[] scale = [.. _diagonal.Select(value => value > 0 ? 1 / Math.Sqrt(value) : 1)];
-        double[] scaled =
-        [
-            .. _reduced.Select(
-                (value, at) => value * scale[at / _size] * scale[at % _size] + (at / _size == at % _size ? 1e-9 : 0)
-            ),
-        ];
+        double[] scaled = new double[_size * _size];
+        for (int i = 0; i < _size; i++)
+        {
+            for (int j = 0; j <= i; j++)
+            {
+                scaled[i * _size + j] = _reduced[i * _size + j] * scale[i] * scale[j];
+            }
+
+            scaled[i * _size + i] += Ridge;
+        }
+
+        // Any start will do that has no pattern.
         double[] motion = [.. scale.Select((_, i) => Math.Cos(i * i + 1.0))];
         Cholesky.Factor(scaled, _size, 0);
-        for (int round = 0; round < 4; round++)
+        for (int round = 0; round < Rounds; round++)
         {
             Cholesky.Solve(scaled, motion);
         }
@@ -113,106 +131,101 @@ internal sealed class NormalEquations
     }
 
     /// <summary>The covariance of a block's unknowns, and for each of its rows the misfit and the redundancy number.</summary>
-    public (Matrix Covariance, (double Misfit, double Redundancy)[] Rows) Examine(int index, SparseRows rows)
+    public (Matrix Covariance, (double Misfit, double Redundancy)[] Rows) Examine(int block, SparseRows rows)
     {
-        Block block = _blocks[index];
-        (int n, int[] touched) = (block.Size, block.Touched);
-        double[] global = GlobalCovariance.AsColumnMajorArray(),
-            cross = new double[n * _size];
-        for (int k = 0; k < n * touched.Length; k++)
-        {
-            Cholesky.AddScaled(
-                cross.AsSpan(k / touched.Length * _size, _size),
-                global.AsSpan(touched[k % touched.Length] * _size, _size),
-                -block.Coupling[k]
-            );
-        }
-
-        Matrix own = n == 0 ? Matrix.Build.Dense(0, 0) : Cholesky.Inverse(block.Normal, n);
-        for (int k = 0; k < n; k++)
-        {
-            block.Pull(cross.AsSpan(k * _size, _size), own.AsColumnMajorArray().AsSpan(k * n, n));
-        }
-
-        double[] local = own.AsColumnMajorArray();
-        rows.Load(_problem, index);
+        double[] global = GlobalCovariance.AsColumnMajorArray();
+        (Matrix own, double[] cross) = _blocks[block].Covariances(global, _size);
+        rows.Load(_problem, block);
         var examined = new (double, double)[rows.Count];
         for (int row = 0; row < rows.Count; row++)
         {
-            double leverage = 0;
-            foreach ((int i, double a) in rows.Entries(row))
-            {
-                foreach ((int j, double b) in rows.Entries(row))
-                {
-                    leverage +=
-                        a
-                        * b
-                        * (
-                            i < 0
-                                ? (j < 0 ? local[~i * n + ~j] : cross[~i * _size + j])
-                                : (j < 0 ? cross[~j * _size + i] : global[i * _size + j])
-                        );
-                }
-            }
-
+            double leverage =
+                Bilinear(rows.Local(row), own.AsColumnMajorArray(), own.RowCount, rows.Local(row))
+                + 2 * Bilinear(rows.Local(row), cross, _size, rows.Global(row))
+                + Bilinear(rows.Global(row), global, _size, rows.Global(row));
             examined[row] = (rows.Misfit(row), 1 - leverage);
         }
 
         return (own, examined);
     }
 
-    private Block Accumulate(SparseRows rows, double[] right, int[] slots)
+    /// <summary>aᵀ·M·b for sparse vectors and a matrix stored by rows.</summary>
+    private static double Bilinear(
+        ReadOnlySpan<(int, double)> left,
+        double[] matrix,
+        int width,
+        ReadOnlySpan<(int, double)> right
+    )
     {
-        Array.Clear(slots);
+        double sum = 0;
+        foreach ((int i, double a) in left)
+        {
+            foreach ((int j, double b) in right)
+            {
+                sum += a * b * matrix[i * width + j];
+            }
+        }
+
+        return sum;
+    }
+
+    /// <summary>The global unknowns that some rows involve. Each one's place among them is left in columns.</summary>
+    private static int[] FindTouched(SparseRows rows, int[] columns)
+    {
+        const int Marked = 1;
+        Array.Clear(columns);
         for (int row = 0; row < rows.Count; row++)
         {
-            foreach ((int index, _) in rows.Entries(row))
+            foreach ((int index, _) in rows.Global(row))
             {
-                if (index >= 0)
-                {
-                    slots[index] = 1;
-                }
+                columns[index] = Marked;
             }
         }
 
-        int n = right.Length,
-            count = 0;
-        int[] touched = new int[slots.AsSpan().Count(1)];
-        for (int i = 0; i < _size; i++)
+        int[] touched = new int[columns.AsSpan().Count(Marked)];
+        int count = 0;
+        for (int i = 0; i < columns.Length; i++)
         {
-            if (slots[i] == 1)
+            if (columns[i] == Marked)
             {
-                (touched[count], slots[i]) = (i, count++);
+                touched[count] = i;
+                columns[i] = count++;
             }
         }
 
-        var block = new Block(n, touched, new double[n * n], new double[n * count]);
+        return touched;
+    }
+
+    private EliminatedBlock Accumulate(SparseRows rows, double[] right, int[] columns)
+    {
+        var block = new EliminatedBlock(right.Length, FindTouched(rows, columns));
         for (int row = 0; row < rows.Count; row++)
         {
             double misfit = rows.Misfit(row);
+            ReadOnlySpan<(int, double)> global = rows.Global(row);
+            ReadOnlySpan<(int, double)> local = rows.Local(row);
             Cost += misfit * misfit;
-            ReadOnlySpan<(int, double)> entries = rows.Entries(row);
-            foreach ((int i, double a) in entries)
+            foreach ((int i, double a) in global)
             {
-                if (i >= 0)
+                Right.Global[i] += a * misfit;
+                _diagonal[i] += a * a;
+                foreach ((int j, double b) in global)
                 {
-                    Right.Global[i] += a * misfit;
-                    _diagonal[i] += a * a;
-                    foreach ((int j, double b) in entries)
-                    {
-                        (j < 0 ? ref block.Coupling[~j * count + slots[i]] : ref _reduced[i * _size + j]) += a * b;
-                    }
+                    _reduced[i * _size + j] += a * b;
+                }
+            }
 
-                    continue;
+            foreach ((int i, double a) in local)
+            {
+                right[i] += a * misfit;
+                foreach ((int j, double b) in local)
+                {
+                    block.Normal[i * block.Size + j] += a * b;
                 }
 
-                right[~i] += a * misfit;
-                foreach ((int j, double b) in entries)
+                foreach ((int j, double b) in global)
                 {
-                    if (j < 0)
-                    {
-                        block.Normal[~i * n + ~j] += a * b;
-                    }
+                    block.Coupling[i * block.Touched.Length + columns[j]] += a * b;
                 }
             }
         }
@@ -220,75 +233,17 @@ internal sealed class NormalEquations
         return block;
     }
 
-    /// <summary>Factors V, replaces W by V⁻¹·W, and takes the block's part off S.</summary>
-    private bool Eliminate(Block block, double damping)
+    /// <summary>Adds one constraint against a free motion, about as stiff as the equations themselves.</summary>
+    private void Hold(double[] motion)
     {
-        (int n, int count) = (block.Size, block.Touched.Length);
-        for (int i = 0; i < n; i++)
+        double[] weighted = [.. motion.Select((value, i) => value * _diagonal[i])];
+        double stiffness = Cholesky.Dot(weighted, motion);
+        if (stiffness > 0)
         {
-            block.Normal[i * n + i] += block.Normal[i * n + i] > 0 ? damping * block.Normal[i * n + i] : damping;
+            Cholesky.AddOuter(_reduced, weighted, 1 / stiffness);
         }
-
-        if (!Cholesky.Factor(block.Normal, n, damping > 0 ? 0 : 1e-14))
-        {
-            return false;
-        }
-
-        double[] plain = [.. block.Coupling],
-            column = new double[n],
-            sums = new double[count];
-        for (int i = 0; i < count; i++)
-        {
-            for (int k = 0; k < n; k++)
-            {
-                column[k] = plain[k * count + i];
-            }
-
-            Cholesky.Solve(block.Normal, column);
-            Span<double> lower = sums.AsSpan(0, i + 1),
-                row = _reduced.AsSpan(block.Touched[i] * _size, _size);
-            lower.Clear();
-            for (int k = 0; k < n; k++)
-            {
-                block.Coupling[k * count + i] = column[k];
-                Cholesky.AddScaled(lower, plain.AsSpan(k * count, i + 1), column[k]);
-            }
-
-            for (int j = 0; j <= i; j++)
-            {
-                row[block.Touched[j]] -= lower[j];
-            }
-        }
-
-        return true;
     }
 
-    /// <param name="Touched">The global unknowns that the block's rows involve, in rising order.</param>
-    /// <param name="Coupling">V⁻¹·W, one row per local unknown.</param>
-    private sealed record Block(int Size, int[] Touched, double[] Normal, double[] Coupling)
-    {
-        /// <summary>global −= Couplingᵀ·local.</summary>
-        public void Push(ReadOnlySpan<double> local, Span<double> global)
-        {
-            for (int k = 0, at = 0; k < Size; k++)
-            {
-                foreach (int index in Touched)
-                {
-                    global[index] -= Coupling[at++] * local[k];
-                }
-            }
-        }
-
-        /// <summary>local −= Coupling·global.</summary>
-        public void Pull(ReadOnlySpan<double> global, Span<double> local)
-        {
-            for (int k = 0, at = 0; k < Size; k++)
-            {
-                foreach (int index in Touched)
-                {
-                    local[k] -= Coupling[at++] * global[index];
-                }
-            }
-        }
-    }
+    private bool HasFirmPivots() =>
+        Enumerable.Range(0, _size).All(i => Math.Pow(_factor[i * _size + i], 2) > LeastPivotShare * _diagonal[i]);
 }

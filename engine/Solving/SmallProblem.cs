@@ -20,6 +20,9 @@ internal sealed class SmallProblem<T>(T start, int size, Action<T, SparseRows> l
     }
 
     /// <summary>Null where the equations do not determine the state.</summary>
-    public Matrix? Covariance() =>
-        new NormalEquations(this) is { IsRegular: true } normal ? normal.Examine(0, new()).Covariance : null;
+    public Matrix? Covariance()
+    {
+        var normal = new NormalEquations(this);
+        return normal.IsRegular ? normal.Examine(0, new()).Covariance : null;
+    }
 }

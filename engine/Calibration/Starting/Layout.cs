@@ -42,7 +42,7 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
         }
     }
 
-    public Minimum Adjust(int iterations) =>
+    public SolverSummary Adjust(int iterations) =>
         new LevenbergMarquardt
         {
             Iterations = iterations,

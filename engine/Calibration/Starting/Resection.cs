@@ -88,9 +88,9 @@ internal static class Resection
         var problem = new SmallProblem<Pose>(start, unknowns, Linearize, (world, step) =>
             unknowns == 6 ? world.Moved(step) : world.Moved(Vec3.From(step), step[3] * Vec3.UnitZ)
         );
-        Minimum minimum = Solver.Minimize(problem);
+        SolverSummary minimum = Solver.Minimize(problem);
         bool isDetermined = problem.Covariance() is { } covariance && covariance.Diagonal().Skip(3).Sum() < 0.1;
-        return new(problem.State, minimum.Cost, minimum.Surplus)
+        return new(problem.State, minimum.Cost, minimum.Redundancy)
         {
             Status = isDetermined ? FixStatus.Solved : FixStatus.Underdetermined,
         };

@@ -16,7 +16,7 @@ internal static class Sides
 
     /// <summary>Brings points, then beacons, to the side that most of them are on, unless the readings speak against it.</summary>
     /// <param name="keepsStated">Whether the layout grew from the stated poses, whose sides are the user's word.</param>
-    public static Minimum Gather(Layout layout, Minimum minimum, bool keepsStated)
+    public static SolverSummary Gather(Layout layout, SolverSummary minimum, bool keepsStated)
     {
         bool IsPinned(Node node) =>
             (layout.Rules.IsAnchored && node.Anchor is not null) || (keepsStated && node.Sensor is { IsPosed: true });
@@ -47,7 +47,7 @@ internal static class Sides
     /// <summary>The beacons that fit as well beyond the plane of their points, once the points have given way too.</summary>
     public static IEnumerable<Node> AmbiguousBeacons(Layout sample)
     {
-        Minimum? minimum = null;
+        SolverSummary? minimum = null;
         foreach (Node beacon in Beacons(sample).Where(beacon => beacon is { Anchor: null, Sensor.IsPosed: false }))
         {
             if (
@@ -122,7 +122,12 @@ internal static class Sides
             : null;
     }
 
-    private static (Layout Trial, Minimum Reached) Reflected(Layout layout, Node[] nodes, Vec3 centre, Vec3 normal)
+    private static (Layout Trial, SolverSummary Reached) Reflected(
+        Layout layout,
+        Node[] nodes,
+        Vec3 centre,
+        Vec3 normal
+    )
     {
         Layout trial = layout.Copy();
         Array.ForEach(nodes, node =>
@@ -131,6 +136,6 @@ internal static class Sides
         return (trial, trial.Adjust(60));
     }
 
-    private static bool IsAsGood(Minimum trial, Minimum best, double lead) =>
-        trial.Cost < best.Cost + lead * Math.Max(1, best.Cost / Math.Max(1, best.Surplus + 6));
+    private static bool IsAsGood(SolverSummary trial, SolverSummary best, double lead) =>
+        trial.Cost < best.Cost + lead * Math.Max(1, best.Cost / Math.Max(1, best.Redundancy + 6));
 }

@@ -9,7 +9,7 @@ namespace LvmTools.Calibration.Starting;
 internal sealed class StartSearch(Survey survey, bool isLevelled, IListener listener)
 {
     private readonly Survey _sample = survey.Sample();
-    private readonly List<(Layout Layout, Minimum Minimum)> _whole = [];
+    private readonly List<(Layout Layout, SolverSummary Summary)> _whole = [];
     private Layout? _furthest,
         _stated;
 
@@ -25,7 +25,7 @@ internal sealed class StartSearch(Survey survey, bool isLevelled, IListener list
         _ =
             seeds.Stated().Any(seed => Try(_stated = seed) && IsConvincing)
             || seeds.FromGeometry().Any(seed => Try(seed) && ((hasDirections && IsConvincing) || Repeats >= 3))
-            || (hasDirections && _whole.Count > 0 && _whole[0].Minimum.Cost < 100 * (_whole[0].Minimum.Surplus + 7))
+            || (hasDirections && _whole.Count > 0 && _whole[0].Summary.Cost < 100 * (_whole[0].Summary.Redundancy + 7))
             || seeds.FromDistances().Any(seed => Try(seed) && Repeats >= (IsConvincing ? 3 : 8));
         return _whole.Count == 0 ? throw Troubles.CannotStart(_furthest ?? new(_sample, new(), listener.Cancellation))
             : Best.Contains(_stated) ? _stated!
@@ -33,15 +33,15 @@ internal sealed class StartSearch(Survey survey, bool isLevelled, IListener list
     }
 
     private IEnumerable<Layout> Best =>
-        _whole.Where(other => Rank(other.Minimum) < Rank(_whole[0].Minimum) + 6).Select(other => other.Layout);
+        _whole.Where(other => Rank(other.Summary) < Rank(_whole[0].Summary) + 6).Select(other => other.Layout);
 
-    private bool IsConvincing => Fits(_whole[0].Minimum);
+    private bool IsConvincing => Fits(_whole[0].Summary);
 
     private int Repeats =>
-        _whole.Count(other => Rank(other.Minimum) < Rank(_whole[0].Minimum) + 0.5 + 1e-3 * _whole[0].Minimum.Cost);
+        _whole.Count(other => Rank(other.Summary) < Rank(_whole[0].Summary) + 0.5 + 1e-3 * _whole[0].Summary.Cost);
 
-    private static bool Fits(Minimum minimum) =>
-        minimum.Cost < Quantiles.ChiSquare(Math.Max(1, minimum.Surplus + 6), 1e-3);
+    private static bool Fits(SolverSummary minimum) =>
+        minimum.Cost < Quantiles.ChiSquare(Math.Max(1, minimum.Redundancy + 6), 1e-3);
 
     private bool Try(Layout seed)
     {
@@ -63,7 +63,7 @@ internal sealed class StartSearch(Survey survey, bool isLevelled, IListener list
             return false;
         }
 
-        Minimum minimum = layout.Adjust(60);
+        SolverSummary minimum = layout.Adjust(60);
         for (int round = 0; round < 3 && !Fits(minimum); round++)
         {
             Pose?[] before = [.. layout.Poses];
@@ -77,12 +77,14 @@ internal sealed class StartSearch(Survey survey, bool isLevelled, IListener list
         }
 
         _whole.Add((layout, Sides.Gather(layout, minimum, keepsStated: layout == _stated)));
-        _whole.Sort((a, b) => Rank(a.Minimum).CompareTo(Rank(b.Minimum)));
+        _whole.Sort((a, b) => Rank(a.Summary).CompareTo(Rank(b.Summary)));
         return true;
     }
 
     /// <summary>A layout must not win by leaving subjects out, so each surplus equation that it explains is worth a great deal.</summary>
-    private double Rank(Minimum minimum) =>
+    private double Rank(SolverSummary minimum) =>
         minimum.Cost
-        - 10 * Math.Max(1, _whole.Min(each => each.Minimum.Cost / Math.Max(1, each.Minimum.Surplus))) * minimum.Surplus;
+        - 10
+            * Math.Max(1, _whole.Min(each => each.Summary.Cost / Math.Max(1, each.Summary.Redundancy)))
+            * minimum.Redundancy;
 }
