@@ -56,7 +56,7 @@ internal sealed class Framing
         }
 
         bool hasHand =
-            _layout.Survey.Equations.Any(e => !e.Quantity.IsLength())
+            _layout.Survey.Equations.Any(e => !e.IsSphere)
             || Array.Exists(_posed, node => node.Shape is { } shape && !IsFlat(shape.Targets));
         if (hasHand && !_layout.Rules.IsAnchored)
         {

@@ -33,10 +33,10 @@ internal static class NetworkNoise
                     ratio = Math.Sqrt(group.Sum(row => row.Misfit * row.Misfit) / redundancy);
                 double before = factors.GetValueOrDefault(group.Key, 1);
                 factors[group.Key] =
-                    redundancy < NoiseEstimator.LeastRedundancy ? before : Math.Clamp(before * ratio, 0.02, 50);
+                    redundancy < NoiseSample.LeastRedundancy ? before : Math.Clamp(before * ratio, 0.02, 50);
                 isSettled &= Math.Abs(factors[group.Key] / before - 1) < 0.02;
                 var sample = new NoiseSample(group.Key.System, group.Key.Quantity) { Redundancy = redundancy };
-                sample.Stated.AddRange(group.Select(EquationOf).Select(e => e.Sigma * e.Quantity.UserScale()));
+                sample.Stated.AddRange(group.Select(EquationOf).Select(e => e.Sigma * e.Info.UserScale));
                 sample.Sigma = before * ratio * NoiseSample.RootMeanSquare(sample.Stated);
                 samples.Add(sample);
             }

@@ -15,7 +15,7 @@ internal sealed record Rules
     /// <summary>False while only angles have been used, so that no length can be compared yet.</summary>
     public bool HasScale { get; init; } = true;
 
-    public bool Uses(in Equation equation) => HasScale || !equation.Quantity.IsLength();
+    public bool Uses(in Equation equation) => HasScale || !equation.IsSphere;
 
     /// <summary>Of shift x, y, z and turn x, y, z.</summary>
     public int[] FreeAxes(Node node)
@@ -134,8 +134,9 @@ internal sealed class NetworkProblem : IBlockProblem
         for (int i = 0; i < node.Equations.Length; i++)
         {
             ref readonly Equation e = ref node.Equations[i];
-            if (_poses[e.Sensor.Index] is { } sensor && _rules.Uses(e))
+            if (_poses[e.Sensor.Index] is { } at && _rules.Uses(e))
             {
+                PreparedSensor sensor = e.Sensor.At(at);
                 double misfit = e.Residual(sensor, pose, bySubject),
                     weight = Weights?[e.Sensor.Index, (int)e.Quantity] ?? 1;
                 e.SensorGradient(sensor, pose.ToGlobal(e.Offset), Vec3.From(bySubject), bySensor);

@@ -44,7 +44,7 @@ internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationO
             .Select(each => new Fix(
                 each.Subject.Observation!,
                 each.Subject.Equations,
-                each.Solution.HasPosition ? Solution.Underdetermined(Shortfall.NoConvergence) : each.Solution,
+                each.Solution.HasPosition ? Solution.Underdetermined(FixMessages.NoConvergence) : each.Solution,
                 null
             ))
             .ToFlatList();
@@ -89,7 +89,7 @@ internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationO
     {
         if (
             _sensors
-                .Where(sensor => !(SigmaOf(sensor) < Shortfall.LargestRelativeSigma * adjustment.Datum.Size))
+                .Where(sensor => !(SigmaOf(sensor) < Determinacy.LargestRelativeSigma * adjustment.Datum.Size))
                 .ToArray()
             is [_, ..] loose
         )
@@ -117,8 +117,7 @@ internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationO
         Dictionary<int, string> ambiguous = layout
             .Locate(
                 points.Where(point =>
-                    point is { Sensor: null, Control: null }
-                    && Array.TrueForAll(point.Equations, e => e.Quantity.IsLength())
+                    point is { Sensor: null, Control: null } && Array.TrueForAll(point.Equations, e => e.IsSphere)
                 ),
                 null
             )
@@ -197,7 +196,7 @@ internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationO
                         Z = PoseOf(node).Origin.Z,
                     },
             };
-        return new(_survey.Sensors.Select(Adjusted), new(covariance));
+        return new(_survey.Sensors.Select(Adjusted), new(covariance, _survey.Sensors.Length));
     }
 
     private string DescribeDatum()
@@ -268,7 +267,7 @@ internal sealed class Summary(Layout layout, Adjustment adjustment, CalibrationO
         WarnOf(
             suspects
                 .Select(each =>
-                    Invariant($"{each.Sensor}→{each.Point} {each.Quantity.Word()} ({each.Standardized:0.0})")
+                    Invariant($"{each.Sensor}→{each.Point} {each.Quantity.Info().Word} ({each.Standardized:0.0})")
                 )
                 .Take(5),
             names =>

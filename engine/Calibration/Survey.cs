@@ -99,7 +99,7 @@ internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
                 points.Add(
                     new(index, body.Name)
                     {
-                        Equations = [.. target.Select(e => e with { Offset = default, Normal = default })],
+                        Equations = [.. target.Select(e => e with { Offset = default, Target = null })],
                     }
                 );
                 ties.AddRange(

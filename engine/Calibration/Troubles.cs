@@ -57,7 +57,7 @@ internal static class Troubles
         if (
             survey.Ties.Length == 0
             && anchors.Select(node => node.Anchor).Distinct().Count() < 2
-            && !survey.Equations.Any(e => e.Quantity.IsLength())
+            && !survey.Equations.Any(e => e.IsSphere)
             && !Array.Exists(survey.Subjects, subject => subject.Shape is { Targets.Length: > 1 })
         )
         {

@@ -1,3 +1,6 @@
+using LvmTools.Localization;
+using LvmTools.Statistics;
+
 namespace LvmTools.Diagnostics;
 
 public enum TestKind
@@ -18,8 +21,14 @@ public enum TestKind
 /// </summary>
 public sealed class Check
 {
-    internal Check(TestKind test, double statistic, double limit, string sensor = "", string target = "") =>
-        (Test, Statistic, Limit, Sensor, Target) = (test, statistic, limit, sensor, target);
+    internal Check(TestKind test, double statistic, double limit, string sensor = "", string target = "")
+    {
+        Test = test;
+        Statistic = statistic;
+        Limit = limit;
+        Sensor = sensor;
+        Target = target;
+    }
 
     public TestKind Test { get; }
 
@@ -42,7 +51,7 @@ public sealed class Check
         return Invariant($"{name} test{subject} {(Passed ? "passed" : "failed")} ({Statistic:0.0}, limit {Limit:0.0})");
     }
 
-    /// <summary>A sentence that lists the failed tests.</summary>
-    internal static string Failures(IEnumerable<Check> checks) =>
-        $"The {Words.List(checks.Where(check => !check.Passed).Select(check => check.ToString()))}.";
+    /// <summary>The global test of a fix.</summary>
+    internal static Check Energy(Fix fix, double risk) =>
+        new(TestKind.Energy, fix.Statistic, Quantiles.ChiSquare(fix.DegreesOfFreedom, risk));
 }

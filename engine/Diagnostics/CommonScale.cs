@@ -29,7 +29,7 @@ internal static class CommonScale
             : limit;
         foreach (
             IGrouping<string, Equation> distances in fix
-                .Equations.Where(e => e.Quantity.IsLength())
+                .Equations.Where(e => e.IsSphere)
                 .GroupBy(e => e.Sensor.Stated.System)
         )
         {
@@ -38,7 +38,7 @@ internal static class CommonScale
                 solver
                     .Solve(
                         ConventionHints.Apply(fix.Equations, e =>
-                            e.Reading.Value * (e.Quantity.IsLength() && e.Sensor.Stated.System == system ? factor : 1)
+                            e.Reading.Value * (e.IsSphere && e.Sensor.Stated.System == system ? factor : 1)
                         ),
                         fix.Solution
                     )

@@ -15,7 +15,7 @@ public sealed record ConsistencyOptions
 {
     public ConsistencyMethod Method { get; init; }
 
-    /// <summary>The risk of failing a sound fix.</summary>
+    /// <summary>The risk of failing a healthy fix.</summary>
     public double Alpha
     {
         get;
@@ -67,37 +67,17 @@ public static class ConsistencyTester
         return verdict;
     }
 
-    /// <summary>The outcome for readings that agree: accepted, unless they fit two positions or none.</summary>
-    internal static Outcome Accept(Fix fix) =>
-        fix.Status switch
-        {
-            FixStatus.Solved => fix.LeftOut is null ? Outcome.Consistent : Outcome.Recovered,
-            _ => Outcome.Untestable,
-        };
-
-    internal static Verdict NothingToTest(Fix fix) =>
-        new(
-            fix,
-            Outcome.Untestable,
-            fix.Solution.HasPosition
-                ? $"No reading is redundant, so nothing checks the position. {fix.Reason}".TrimEnd()
-                : fix.Reason
-        );
-
     /// <summary>A tracked or adjusted fix rests on more than its own readings, so it is tested and not solved again.</summary>
     private static Verdict AsItStands(Fix fix, double alpha)
     {
         if (fix.DegreesOfFreedom < 1 || !fix.Solution.HasPosition)
         {
-            return fix.LeftOut is null ? NothingToTest(fix) : new(fix, Outcome.Rejected, fix.Reason);
+            return fix.LeftOut is null ? Verdict.NothingToTest(fix) : new(fix, Outcome.Rejected, fix.Reason);
         }
 
-        var energy = new Check(TestKind.Energy, fix.Statistic, Quantiles.ChiSquare(fix.DegreesOfFreedom, alpha));
-        return new(
-            fix,
-            energy.Passed ? Accept(fix) : Outcome.Rejected,
-            energy.Passed ? fix.Reason : $"{Check.Failures([energy])} {fix.Reason}".TrimEnd()
-        )
+        Check energy = Check.Energy(fix, alpha);
+        string reason = VerdictMessages.Join(energy.Passed ? "" : VerdictMessages.Failures([energy]), fix.Reason);
+        return new(fix, energy.Passed ? Verdict.OutcomeOfAgreement(fix) : Outcome.Rejected, reason)
         {
             Statistic = fix.Statistic,
             DegreesOfFreedom = fix.DegreesOfFreedom,

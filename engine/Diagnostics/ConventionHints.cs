@@ -1,4 +1,3 @@
-using LvmTools.Geometry;
 using LvmTools.Localization;
 using LvmTools.Sensors;
 using LvmTools.Statistics;
@@ -8,114 +7,87 @@ namespace LvmTools.Diagnostics;
 /// <summary>Recognizes readings that would agree had they been given in another unit or convention.</summary>
 internal static class ConventionHints
 {
-    private static readonly (string Unit, double Millimetres)[] LengthUnits =
-    [
-        ("metres", 1000),
-        ("centimetres", 10),
-        ("inches", 25.4),
-        ("feet", 304.8),
-    ];
-    private static readonly (string Unit, double Degrees)[] AngleUnits =
-    [
-        ("degrees", 1),
-        ("gon", 0.9),
-        ("radians", 1 / Angle.Degree),
-    ];
+    /// <summary>Only a fix that fails at this risk is looked at, so a million healthy ones give no hint.</summary>
+    private const double GrossRisk = 1e-9;
 
-    /// <summary>Each misreading: what to tell the user, and the value that a reading should have had.</summary>
-    private static readonly (string Text, Func<Quantity, double, double> Mend)[] Misreadings = [.. List()];
+    /// <summary>The mended readings must pass at this risk.</summary>
+    private const double MendedRisk = 1e-3;
 
+    /// <summary>An exclusion has done its job if what is left lies within this many times its limit.</summary>
+    private const double NearLimit = 3;
+
+    /// <summary>A later convention must fit better by more than rounding to replace a simpler, earlier one.</summary>
+    private const double Rounding = 1e-6;
+
+    /// <returns>The hint, or an empty string.</returns>
     public static string Find(Fix fix, Verdict verdict)
     {
-        // A convention is wrong for every sensor that uses it, so a few sensors excluded from among their peers need no hint.
-        if (
-            fix.Solver is not { } solver
-            || fix.DegreesOfFreedom < 1
-            || fix.Statistic < Quantiles.ChiSquare(fix.DegreesOfFreedom, 1e-9)
-            || (
-                verdict.Fix.LeftOut is { } leftOut
-                && verdict.Statistic < 3 * verdict.Limit
-                && !SpansAGroup(fix.Equations, leftOut)
-            )
-        )
+        bool failsGrossly =
+            fix.DegreesOfFreedom > 0 && !(fix.Statistic < Quantiles.ChiSquare(fix.DegreesOfFreedom, GrossRisk));
+        if (fix.Solver is not { } solver || !failsGrossly || BlamesOnlyAFew(verdict))
         {
             return "";
         }
 
-        (string text, double lowest) = ("", Quantiles.ChiSquare(fix.DegreesOfFreedom, 1e-3));
-        string[] systems = [.. fix.Equations.Select(e => e.Sensor.Stated.System).Distinct()];
-        foreach (string? system in systems.Length == 1 ? [null] : (string?[])[null, .. systems])
+        string hint = "";
+        double lowest = Quantiles.ChiSquare(fix.DegreesOfFreedom, MendedRisk);
+        foreach (string? system in Scopes(fix.Equations))
         {
-            // With one degree of freedom, a small factor too easily makes a single gross error fit.
-            foreach (
-                (string misreading, Func<Quantity, double, double> mend) in Misreadings.Where(
-                    (_, i) => fix.DegreesOfFreedom > 1 || i < 2 || i >= 2 * LengthUnits.Length
-                )
-            )
+            foreach (Convention convention in Convention.All.Where(each => fix.DegreesOfFreedom > 1 || !each.IsSubtle))
             {
-                double Mended(Equation e) =>
-                    system is null || e.Sensor.Stated.System == system
-                        ? mend(e.Reading.Quantity, e.Reading.Value)
-                        : e.Reading.Value;
-                if (
-                    Array.Exists(fix.Equations, e => Mended(e) != e.Reading.Value)
-                    && solver.Solve(Apply(fix.Equations, Mended)) is { HasPosition: true } solution
-                    && solution.Statistic < lowest - 1e-6
-                )
+                double statistic = StatisticUnder(convention, system, fix.Equations, solver);
+                if (statistic < lowest - Rounding)
                 {
-                    (text, lowest) = (
-                        $"Hint: the readings{(system is null ? "" : $" of {system}")} would agree if {misreading}.",
-                        solution.Statistic
-                    );
+                    lowest = statistic;
+                    hint =
+                        $"Hint: the readings{(system is null ? "" : $" of {system}")} would agree if {convention.Description}.";
                 }
             }
         }
 
-        return text;
+        return hint;
     }
 
     public static Equation[] Apply(Equation[] equations, Func<Equation, double> mended) =>
         EquationBinder.Reinterpret(equations, e =>
-            e.Reading.Quantity == e.Quantity ? mended(e) : e.Value * e.Quantity.UserScale()
+            e.Reading.Quantity == e.Quantity ? mended(e) : e.Value * e.Info.UserScale
         );
 
-    private static bool SpansAGroup(Equation[] equations, bool[] leftOut) =>
-        Enumerable
-            .Range(0, equations.Length)
-            .GroupBy(i => (equations[i].Sensor.Stated.System, equations[i].Quantity.IsLength()))
-            .Any(group => 2 * group.Count(i => leftOut[i]) > group.Count());
-
-    private static IEnumerable<(string, Func<Quantity, double, double>)> List()
+    /// <summary>Null for all sensors, and then each system by itself.</summary>
+    private static string?[] Scopes(Equation[] equations)
     {
-        foreach ((string unit, double factor) in LengthUnits)
+        string[] systems = [.. equations.Select(e => e.Sensor.System).Distinct()];
+        return systems.Length == 1 ? [null] : [null, .. systems];
+    }
+
+    /// <returns>NaN where the convention changes nothing, or leaves no position.</returns>
+    private static double StatisticUnder(Convention convention, string? system, Equation[] equations, ISolver solver)
+    {
+        double Mended(Equation e) =>
+            system is null || e.Sensor.System == system
+                ? convention.Mend(e.Reading.Quantity, e.Reading.Value)
+                : e.Reading.Value;
+        if (Array.TrueForAll(equations, e => Mended(e) == e.Reading.Value))
         {
-            yield return ($"the distances were {unit}, not millimetres", (q, value) =>
-                q.IsLength() ? value * factor : value
-            );
-            yield return ($"the sensors' positions were {unit}, not millimetres", (q, value) =>
-                q.IsLength() ? value / factor : value
-            );
+            return double.NaN;
         }
 
-        foreach ((string unit, double factor) in AngleUnits)
+        Solution solution = solver.Solve(Apply(equations, Mended));
+        return solution.HasPosition ? solution.Statistic : double.NaN;
+    }
+
+    /// <summary>A convention is wrong for every sensor that uses it, so a few excluded from among their peers need no hint.</summary>
+    private static bool BlamesOnlyAFew(Verdict verdict)
+    {
+        Fix mended = verdict.Fix;
+        if (mended.LeftOut is null || !(verdict.Statistic < NearLimit * verdict.Limit))
         {
-            for (int flags = factor == 1 ? 1 : 0; flags < 4; flags++)
-            {
-                bool zenith = (flags & 1) != 0,
-                    clockwise = (flags & 2) != 0;
-                string[] faults =
-                [
-                    factor == 1 ? "" : $"the angles were {unit}, not degrees",
-                    zenith ? "the elevations were zenith angles" : "",
-                    clockwise ? "the azimuths ran clockwise" : "",
-                ];
-                yield return (Words.List(faults.Where(fault => fault != "")), (q, value) => q switch
-                    {
-                        Quantity.Azimuth when clockwise => -value * factor,
-                        Quantity.Elevation when zenith => 90 - value * factor,
-                        _ => q.IsLength() ? value : value * factor,
-                    });
-            }
+            return false;
         }
+
+        return Enumerable
+            .Range(0, mended.Equations.Length)
+            .GroupBy(i => (mended.Equations[i].Sensor.System, mended.Equations[i].Info.Channel))
+            .All(peers => 2 * peers.Count(mended.IsLeftOut) <= peers.Count());
     }
 }

@@ -1,95 +1,98 @@
 using System.Numerics;
 using LvmTools.Localization;
 using LvmTools.Statistics;
+using static LvmTools.Diagnostics.FaultCandidates;
 
 namespace LvmTools.Diagnostics;
 
 /// <summary>
-/// Finds the exclusion of least cost. Small sets are tried in full, which proves the optimum once the price of one more exclusion
-/// exceeds the best cost. Where there are too many sets, random minimal samples (Fischler and Bolles 1981) and a local search take over.
+/// Finds the exclusion of least cost. Small sets are tried in full, which proves the optimum once the price of one more
+/// exclusion exceeds the best cost. Where there are too many sets, random minimal samples (Fischler and Bolles 1981)
+/// and a local search take over.
 /// </summary>
-internal sealed class FaultSearch(Fix fix, ISolver solver, SuspectSet suspects, CancellationToken cancellation)
+internal sealed class FaultSearch(Fix fix, ISolver solver, FaultCandidates candidates, CancellationToken cancellation)
 {
     /// <summary>Explanations closer in cost than this are within odds of about 6 to 1 of each other.</summary>
     public const double Tie = 3.5;
 
+    /// <summary>All sets of one size are tried only if they hold no more readings than this between them.</summary>
+    private const double ReadingBudget = 50_000;
+
+    /// <summary>With more moves than this, the local search tries to exclude only the few that fit worst.</summary>
+    private const int ManyMoves = 24;
+    private const int WorstMoves = 8;
+
+    /// <summary>A minimal sample is noisy, so at its solution a part may misfit by this many times its price.</summary>
+    private const double SampleAllowance = 9;
+
+    /// <summary>An explanation counts as fitting if what it keeps passes the global test at this risk.</summary>
+    private const double FittingRisk = 1e-3;
+
     private readonly Dictionary<BigInteger, Explanation?> _tried = [];
+    private readonly ExclusionBound? _bound = ExclusionBound.For(fix);
+    private readonly Effort _effort = solver.SolvesBody ? Effort.ForBody : Effort.ForPoint;
 
-    /// <summary>Per reading; empty unless the fix is a point that is well determined and only mildly strained.</summary>
-    private readonly (double Square, double Leverage)[] _influence =
-        solver is PointSolver
-        && fix is { Status: FixStatus.Solved, DegreesOfFreedom: >= 4, Solution.Alternative: null }
-        && fix.Statistic < PointSolver.Plausible(0)
-            ? Array.ConvertAll(fix.Equations, e =>
-                (
-                    Math.Pow(e.Residual(fix.Solution.Pose.Origin, out Geometry.Vec3 slope), 2),
-                    fix.Solution.Covariance.Quadratic(slope)
-                )
-            )
-            : [];
+    private Explanation _best = double.IsFinite(fix.Statistic)
+        ? candidates.Explain(0, fix.Solution)
+        : new(0, fix.Solution, double.MaxValue);
 
-    private Explanation _best = new(
-        0,
-        fix.Solution,
-        double.IsFinite(fix.Statistic) ? suspects.Cost(0, fix.Solution) : double.MaxValue
-    );
-
-    private bool IsBody => solver.Unknowns > 3;
+    private bool BestFits =>
+        _best.Solution.Statistic < Quantiles.ChiSquare(_best.Solution.DegreesOfFreedom, FittingRisk);
 
     /// <summary>The best explanation, followed by any that are as good and blame something else.</summary>
     public List<Explanation> Run()
     {
         _tried[0] = _best;
-        Descend(_best);
-        if (!Exhaust())
+        Descend();
+        if (!TryAllSmallSets())
         {
-            Sample();
-            Descend(_best);
+            DrawSamples();
+            Descend();
         }
 
-        if (
-            IsBody
-            && !_best.Excluded.IsZero
-            && Evaluate(_best.Excluded, hint: null) is { } afresh
-            && afresh.Cost < _best.Cost + Tie
-        )
+        if (solver.SolvesBody && !_best.Excluded.IsZero)
         {
-            // The trials followed one branch; only a full search shows whether the remaining readings allow another.
-            _best = afresh;
+            SolveBestAfresh();
         }
 
-        // Excluding a little more or less of the same suspects is no other explanation.
-        BigInteger chosen = _best.Excluded;
-        IEnumerable<Explanation> rivals = _tried
-            .Values.OfType<Explanation>()
-            .Where(other =>
-                other.Cost < _best.Cost + Tie
-                && (other.Excluded & chosen) != other.Excluded
-                && (other.Excluded & chosen) != chosen
-            );
-        return [_best, .. rivals.OrderBy(other => other.Cost)];
+        return [_best, .. _tried.Values.OfType<Explanation>().Where(IsRival).OrderBy(other => other.Cost)];
     }
 
-    /// <summary>True if no larger set can matter.</summary>
-    private bool Exhaust()
+    /// <summary>Excluding a little more or less of the same parts is no other explanation.</summary>
+    private bool IsRival(Explanation other) =>
+        other.Cost < _best.Cost + Tie
+        && !Contains(other.Excluded, _best.Excluded)
+        && !Contains(_best.Excluded, other.Excluded);
+
+    /// <summary>A body's trials followed one branch; only a full search shows whether what is left allows another.</summary>
+    private void SolveBestAfresh()
     {
-        double sets = 1,
-            budget = Math.Min(IsBody ? 400 : 1500, 50_000.0 / fix.Equations.Length);
-        for (int size = 1; size < fix.DegreesOfFreedom && size * suspects.LowestPrice < _best.Cost + Tie; size++)
+        if (Evaluate(_best.Excluded, hint: null) is { } afresh && afresh.Cost < _best.Cost + Tie)
         {
-            sets *= (suspects.Moves.Length - size + 1.0) / size;
+            _best = afresh;
+        }
+    }
+
+    /// <returns>True if no larger set can matter.</returns>
+    private bool TryAllSmallSets()
+    {
+        double budget = Math.Min(_effort.MostSets, ReadingBudget / fix.Equations.Length);
+        double sets = 1;
+        for (int size = 1; size < fix.DegreesOfFreedom && size * candidates.LowestPrice < _best.Cost + Tie; size++)
+        {
+            sets *= (candidates.Moves.Length - size + 1.0) / size;
             if (sets > budget)
             {
                 return false;
             }
 
-            Combine(0, 0, size);
+            TryCombinations(chosen: 0, from: 0, size);
         }
 
         return true;
     }
 
-    private void Combine(BigInteger chosen, int from, int remaining)
+    private void TryCombinations(BigInteger chosen, int from, int remaining)
     {
         if (remaining == 0)
         {
@@ -97,134 +100,134 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, SuspectSet suspects, 
             return;
         }
 
-        for (int i = from; i < suspects.Moves.Length; i++)
+        for (int i = from; i < candidates.Moves.Length; i++)
         {
-            if ((chosen & suspects.Moves[i]).IsZero)
+            if ((chosen & candidates.Moves[i]).IsZero)
             {
-                Combine(chosen | suspects.Moves[i], i + 1, remaining - 1);
+                TryCombinations(chosen | candidates.Moves[i], i + 1, remaining - 1);
             }
         }
     }
 
-    private void Sample()
+    private void DrawSamples()
     {
         var random = new SeededRandom(1);
-        List<int> order = [.. Enumerable.Range(0, suspects.Count)];
-        for (int draw = 0, drawn = 4; draw < DrawsNeeded(drawn); draw++)
+        List<int> order = [.. Enumerable.Range(0, candidates.Count)];
+        int sampleSize = _effort.SampleReadings;
+        for (int draw = 0; draw < DrawsNeeded(sampleSize); draw++)
         {
             cancellation.ThrowIfCancellationRequested();
             random.Shuffle(order);
-            BigInteger rest = suspects.All;
-            drawn = 0;
-            for (int readings = 0; readings < solver.Unknowns + (IsBody ? 2 : 0) && drawn < order.Count; drawn++)
-            {
-                (rest, readings) = (rest ^ SuspectSet.Bit(order[drawn]), readings + suspects.Size(order[drawn]));
-            }
-
-            Solution trial = solver.Solve(suspects.Kept(rest), IsFitting ? _best.Solution : null);
+            sampleSize = PartsForOneSample(order);
+            Solution trial = solver.Solve(
+                candidates.Kept(SetOf(order.Skip(sampleSize))),
+                BestFits ? _best.Solution : null
+            );
             for (Solution? branch = trial; branch is { HasPosition: true }; branch = branch.Alternative)
             {
-                // A minimal sample is noisy, so the first consensus is generous.
-                Explanation? found = Try(Dissenters(branch, 9), branch);
-                if (found is not null)
+                if (Try(Outliers(branch, SampleAllowance), branch) is { } consensus)
                 {
-                    Try(Dissenters(found.Solution, 1), found.Solution);
+                    Try(Outliers(consensus.Solution, allowance: 1), consensus.Solution);
                 }
             }
         }
     }
 
-    private bool IsFitting => _best.Solution.Statistic < Quantiles.ChiSquare(_best.Solution.DegreesOfFreedom, 1e-3);
-
-    /// <summary>Enough draws to meet several sound samples, were the best explanation's share of sound parts the true one.</summary>
-    private double DrawsNeeded(int sampleSize)
+    private int PartsForOneSample(List<int> order)
     {
-        double sound = IsFitting ? 1 - (double)suspects.Parts(_best.Excluded).Count() / suspects.Count : 0;
-        return Math.Min(IsBody ? 25 : 600, (IsBody ? 3 : 12) / Math.Pow(sound, sampleSize));
+        int parts = 0;
+        for (int readings = 0; readings < _effort.SampleReadings && parts < order.Count; parts++)
+        {
+            readings += candidates.Size(order[parts]);
+        }
+
+        return parts;
     }
 
-    private BigInteger Dissenters(Solution solution, double strain) =>
-        Enumerable
-            .Range(0, suspects.Count)
-            .Where(part => suspects.Strain(part, solution) > strain)
-            .Aggregate(BigInteger.Zero, (set, part) => set | SuspectSet.Bit(part));
+    /// <summary>Enough to meet several clean samples, were the best explanation's share of healthy parts the true one.</summary>
+    private double DrawsNeeded(int sampleSize)
+    {
+        double healthy = BestFits ? 1 - (double)candidates.Parts(_best.Excluded).Count() / candidates.Count : 0;
+        return Math.Min(_effort.MostDraws, _effort.CleanSamples / Math.Pow(healthy, sampleSize));
+    }
+
+    private BigInteger Outliers(Solution solution, double allowance) =>
+        SetOf(
+            Enumerable.Range(0, candidates.Count).Where(part => candidates.MisfitOverPrice(part, solution) > allowance)
+        );
 
     /// <summary>Puts in or takes out one part or sensor at a time, for as long as that lowers the cost.</summary>
-    private void Descend(Explanation from)
+    private void Descend()
     {
-        for (Explanation? last = null; !ReferenceEquals(last, from); from = _best)
+        Explanation from;
+        do
         {
-            last = from;
-            IEnumerable<BigInteger> moves = suspects.Moves;
-            if (suspects.Moves.Length > 24 && from.Solution.HasPosition)
+            from = _best;
+            foreach (BigInteger move in MovesWorthTrying(from))
             {
-                // Among many parts only the most strained are worth taking out.
-                Explanation at = from;
-                moves = moves
-                    .Where(move => (at.Excluded & move) == move)
-                    .Concat(
-                        moves
-                            .Where(move => (at.Excluded & move) != move)
-                            .OrderByDescending(move =>
-                                suspects.Parts(move).Average(part => suspects.Strain(part, at.Solution))
-                            )
-                            .Take(8)
-                    );
+                Try(Contains(from.Excluded, move) ? from.Excluded ^ move : from.Excluded | move);
             }
+        } while (!ReferenceEquals(from, _best));
+    }
 
-            foreach (BigInteger move in moves)
-            {
-                Try((from.Excluded & move) == move ? from.Excluded ^ move : from.Excluded | move);
-            }
+    private IEnumerable<BigInteger> MovesWorthTrying(Explanation from)
+    {
+        if (candidates.Moves.Length <= ManyMoves || !from.Solution.HasPosition)
+        {
+            return candidates.Moves;
         }
+
+        double Misfit(BigInteger move) =>
+            candidates.Parts(move).Average(part => candidates.MisfitOverPrice(part, from.Solution));
+        ILookup<bool, BigInteger> byExcluded = candidates.Moves.ToLookup(move => Contains(from.Excluded, move));
+        return byExcluded[true].Concat(byExcluded[false].OrderByDescending(Misfit).Take(WorstMoves));
     }
 
     private Explanation? Try(BigInteger excluded, Solution? hint = null)
     {
-        if (suspects.Price(excluded) + LeastStatistic(excluded) > _best.Cost + Tie)
+        double leastStatistic = _bound?.LeastStatistic(candidates.Mask(excluded)) ?? 0;
+        if (candidates.Price(excluded) + leastStatistic > _best.Cost + Tie)
         {
             return null;
         }
 
         // A body's trial depends on where it started, so a sample's own start earns a second try.
-        if (!_tried.TryGetValue(excluded, out Explanation? known) || (IsBody && hint is not null && !IsFitting))
+        bool earnsSecondTry = solver.SolvesBody && hint is not null && !BestFits;
+        if (_tried.TryGetValue(excluded, out Explanation? known) && !earnsSecondTry)
         {
-            Explanation? found = Evaluate(excluded, hint ?? _best.Solution);
-            _tried[excluded] = known = found?.Cost < (known?.Cost ?? double.MaxValue) ? found : known;
-            _best = known?.Cost < _best.Cost ? known : _best;
+            return known;
         }
 
-        return known;
+        Explanation? found = Evaluate(excluded, hint ?? _best.Solution);
+        Explanation? better = found?.Cost < (known?.Cost ?? double.MaxValue) ? found : known;
+        _tried[excluded] = better;
+        if (better?.Cost < _best.Cost)
+        {
+            _best = better;
+        }
+
+        return better;
     }
 
-    /// <summary>
-    /// Leaving out readings with residuals v and leverages h lowers χ² by at most |v|²/(1 − Σh). That spares most trials of a fix
-    /// that failed by chance. The bound is linear, so it gets a margin.
-    /// </summary>
-    private double LeastStatistic(BigInteger excluded)
-    {
-        if (_influence.Length == 0)
-        {
-            return 0;
-        }
-
-        (bool[] mask, double squares, double leverage) = (suspects.Mask(excluded), 0, 0);
-        for (int i = 0; i < mask.Length; i++)
-        {
-            (squares, leverage) = mask[i]
-                ? (squares + _influence[i].Square, leverage + _influence[i].Leverage)
-                : (squares, leverage);
-        }
-
-        return leverage < 0.9 ? Math.Max(0, fix.Statistic - 1.1 * squares / (1 - leverage)) : 0;
-    }
-
+    /// <returns>Null where nothing is left to check the solution.</returns>
     private Explanation? Evaluate(BigInteger excluded, Solution? hint)
     {
         cancellation.ThrowIfCancellationRequested();
-        Solution solution = solver.Solve(suspects.Kept(excluded), hint);
+        Solution solution = solver.Solve(candidates.Kept(excluded), hint);
         return solution.DegreesOfFreedom > 0 && double.IsFinite(solution.Statistic)
-            ? new(excluded, solution, suspects.Cost(excluded, solution))
+            ? candidates.Explain(excluded, solution)
             : null;
+    }
+
+    /// <summary>How hard to search. A body's trial costs far more than a point's, and needs two readings to spare.</summary>
+    private sealed record Effort(int MostSets, int SampleReadings, int MostDraws, int CleanSamples)
+    {
+        public static readonly Effort ForPoint = new(
+            MostSets: 1500,
+            SampleReadings: 3,
+            MostDraws: 600,
+            CleanSamples: 12
+        );
+        public static readonly Effort ForBody = new(MostSets: 400, SampleReadings: 8, MostDraws: 25, CleanSamples: 3);
     }
 }

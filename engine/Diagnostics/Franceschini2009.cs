@@ -5,8 +5,8 @@ using LvmTools.Statistics;
 namespace LvmTools.Diagnostics;
 
 /// <summary>
-/// The three acceptance tests of Franceschini, Galetto, Maisano and Mastrogiacomo (2009) as published: each at the full risk,
-/// the energy with N − 1 degrees of freedom, and no exclusion.
+/// The three acceptance tests of Franceschini, Galetto, Maisano and Mastrogiacomo (2009) as published: each at the full
+/// risk, the energy with N − 1 degrees of freedom, and no exclusion.
 /// </summary>
 internal static class Franceschini2009
 {
@@ -15,32 +15,23 @@ internal static class Franceschini2009
         Equation[] equations = fix.UsedEquations;
         if (!fix.Solution.HasPosition)
         {
-            return ConsistencyTester.NothingToTest(fix);
+            return Verdict.NothingToTest(fix);
         }
 
-        if (!Array.TrueForAll(equations, e => e.Quantity.IsLength()))
+        if (!Array.TrueForAll(equations, e => e.Quantity == Quantity.Distance))
         {
-            return new(
-                fix,
-                Outcome.Untestable,
-                "Franceschini2009 tests distances only, and this fix has angles. Use the default method."
-            );
+            return new(fix, Outcome.Untestable, VerdictMessages.OnlyDistances);
         }
 
-        var energies = SeparateTargets
-            .Locate(equations, fix.Solution)
-            .Where(target => target.Equations.Length > 3)
-            .Select(target =>
-            {
-                Equation[] own = target.Equations;
-                double energy = own.Average(e => Math.Pow(e.Residual(target.Solution.Pose.Origin, out _) * e.Sigma, 2));
-                double sigma = options.DistanceSigma ?? Math.Sqrt(own.Average(e => e.Sigma * e.Sigma));
-                return (
-                    Check: EnergyCheck(energy, own.Length, sigma, options.Alpha, own[0].Reading.Target),
-                    Freedom: own.Length - 1
-                );
-            })
-            .ToList();
+        (Check Check, int Freedom)[] energies =
+        [
+            .. SeparateTargets
+                .Locate(equations, fix.Solution)
+                .Where(target => target.Equations.Length > Solution.PointSize)
+                .Select(target =>
+                    (EnergyOfTarget(target.Equations, target.Solution, options), target.Equations.Length - 1)
+                ),
+        ];
         List<Check> checks = [.. energies.Select(energy => energy.Check)];
         if (SeparateTargets.LengthError(equations, fix.Solution) is { } length)
         {
@@ -50,20 +41,22 @@ internal static class Franceschini2009
         checks.AddRange(TwoWayChecks(equations, options.Alpha, options.TwoWaySigma));
         if (checks.Count == 0)
         {
-            return ConsistencyTester.NothingToTest(fix);
+            return Verdict.NothingToTest(fix);
         }
 
         bool passed = checks.TrueForAll(check => check.Passed);
-        var worst = energies.OrderByDescending(energy => energy.Check.Statistic / energy.Check.Limit).FirstOrDefault();
+        (Check? worst, int freedom) = energies
+            .OrderByDescending(energy => energy.Check.Statistic / energy.Check.Limit)
+            .FirstOrDefault();
         return new(
             fix,
-            passed ? ConsistencyTester.Accept(fix) : Outcome.Rejected,
-            passed ? fix.Reason : Check.Failures(checks)
+            passed ? Verdict.OutcomeOfAgreement(fix) : Outcome.Rejected,
+            passed ? fix.Reason : VerdictMessages.Failures(checks)
         )
         {
-            Statistic = worst.Check?.Statistic ?? double.NaN,
-            DegreesOfFreedom = worst.Freedom,
-            Limit = worst.Check?.Limit ?? double.NaN,
+            Statistic = worst?.Statistic ?? double.NaN,
+            DegreesOfFreedom = freedom,
+            Limit = worst?.Limit ?? double.NaN,
             Checks = checks.ToFlatList(),
             Suspects = checks
                 .Where(check => !check.Passed && check.Sensor != "")
@@ -80,14 +73,23 @@ internal static class Franceschini2009
     public static Check LengthCheck(double residual, double sigma, double alpha) =>
         new(TestKind.ProbeLength, residual, Quantiles.TwoSidedNormal(alpha) * sigma);
 
-    public static IEnumerable<Check> TwoWayChecks(Equation[] equations, double risk, double? sigma) =>
-        equations
-            .Where(e => !double.IsNaN(e.TwoWay))
-            .Select(e => new Check(
-                TestKind.TwoWay,
-                e.TwoWay,
-                Quantiles.TwoSidedNormal(risk) * (sigma ?? e.TwoWaySigma),
-                e.Sensor.Name,
-                e.Reading.Target
-            ));
+    /// <param name="sigma">Replaces each reading's own.</param>
+    public static IEnumerable<Check> TwoWayChecks(Equation[] equations, double risk, double? sigma)
+    {
+        foreach (Equation e in equations)
+        {
+            if (e.TwoWay is { } twoWay)
+            {
+                double limit = Quantiles.TwoSidedNormal(risk) * (sigma ?? twoWay.Sigma);
+                yield return new(TestKind.TwoWay, twoWay.Difference, limit, e.Sensor.Name, e.Reading.Target);
+            }
+        }
+    }
+
+    private static Check EnergyOfTarget(Equation[] own, Solution solution, ConsistencyOptions options)
+    {
+        double energy = own.Average(e => Math.Pow(e.Residual(solution.Pose.Origin, out _) * e.Sigma, 2));
+        double sigma = options.DistanceSigma ?? Math.Sqrt(own.Average(e => e.Sigma * e.Sigma));
+        return EnergyCheck(energy, own.Length, sigma, options.Alpha, own[0].Reading.Target);
+    }
 }

@@ -14,23 +14,14 @@ internal static class Maisano2019
     {
         if (fix.DegreesOfFreedom < 1 || !double.IsFinite(fix.Statistic))
         {
-            return ConsistencyTester.NothingToTest(fix);
+            return Verdict.NothingToTest(fix);
         }
 
         Check first = GlobalTest(Normalized(fix), alpha);
         Fix current = fix;
         while (!first.Passed && PrimeSuspect(Normalized(current), alpha) is { } worst)
         {
-            // The paper takes a tracker's distance meter and its encoders for two sensors.
-            Equation suspect = current.UsedEquations[worst];
-            bool[] leftOut =
-            [
-                .. fix.Equations.Select(
-                    (e, i) =>
-                        current.LeftOut?[i] == true
-                        || (e.Sensor == suspect.Sensor && e.Quantity.IsLength() == suspect.Quantity.IsLength())
-                ),
-            ];
+            bool[] leftOut = AlsoWithout(current, current.UsedEquations[worst]);
             Solution solution = solver.Solve([.. fix.Equations.Where((_, i) => !leftOut[i])]);
             if (solution.DegreesOfFreedom < 1 || !double.IsFinite(solution.Statistic))
             {
@@ -41,14 +32,12 @@ internal static class Maisano2019
         }
 
         Check last = GlobalTest(Normalized(current), alpha);
-        string reason =
-            (first.Passed ? "" : Check.Failures([first]))
-            + (current.LeftOut is null ? "" : $" Excluded {Words.List(current.Excluded)}.");
-        return new(
-            current,
-            last.Passed ? ConsistencyTester.Accept(current) : Outcome.Rejected,
-            $"{reason} {current.Reason}".Trim()
-        )
+        string reason = VerdictMessages.Join(
+            first.Passed ? "" : VerdictMessages.Failures([first]),
+            current.LeftOut is null ? "" : $"Excluded {Words.List(current.Excluded)}.",
+            current.Reason
+        );
+        return new(current, last.Passed ? Verdict.OutcomeOfAgreement(current) : Outcome.Rejected, reason)
         {
             Statistic = last.Statistic,
             DegreesOfFreedom = current.UsedEquations.Length,
@@ -68,6 +57,13 @@ internal static class Maisano2019
         return Math.Abs(normalized[worst]) > Quantiles.TwoSidedNormal(alpha) ? worst : null;
     }
 
-    private static double[] Normalized(Fix fix) =>
-        [.. fix.UsedEquations.Select(e => e.Residual(fix.Solution.Pose.ToGlobal(e.Offset), out _))];
+    /// <summary>The paper takes a tracker's distance meter and its encoders for two sensors.</summary>
+    private static bool[] AlsoWithout(Fix fix, Equation suspect) =>
+        [
+            .. fix.Equations.Select(
+                (e, i) => fix.IsLeftOut(i) || (e.Sensor == suspect.Sensor && e.Info.Channel == suspect.Info.Channel)
+            ),
+        ];
+
+    private static double[] Normalized(Fix fix) => [.. fix.UsedEquations.Select(e => e.Residual(fix.Solution.Pose))];
 }

@@ -25,7 +25,11 @@ public enum NormalityTest
 /// <summary>The noise of one quantity of one system, in millimetres or degrees.</summary>
 public sealed class NoiseEstimate
 {
-    internal NoiseEstimate(string system, NoiseQuantity quantity) => (System, Quantity) = (system, quantity);
+    internal NoiseEstimate(string system, NoiseQuantity quantity)
+    {
+        System = system;
+        Quantity = quantity;
+    }
 
     public string System { get; }
     public NoiseQuantity Quantity { get; }
@@ -74,12 +78,11 @@ public sealed class NoiseEstimate
             );
         }
 
-        return new(
-            network.Prepared.Select(s =>
-                known.Where(e => e.System == s.Stated.System).Aggregate(s.Stated, (sensor, e) => e.Apply(sensor, s))
-            ),
-            network.Covariance
-        );
+        Sensor Tuned(PreparedSensor sensor) =>
+            known
+                .Where(estimate => estimate.Covers(sensor))
+                .Aggregate(sensor.Stated, (tuned, estimate) => estimate.Apply(tuned, sensor.Model.DefaultSigma));
+        return new(network.Prepared.Select(Tuned), network.JointCovariance);
     }
 
     public override string ToString() => Invariant($"{System} {Quantity} {Sigma:G3} {Unit}");
@@ -90,30 +93,32 @@ public sealed class NoiseEstimate
             Sensors.Quantity.Distance => NoiseQuantity.Distance,
             Sensors.Quantity.Azimuth => NoiseQuantity.Azimuth,
             Sensors.Quantity.Elevation => NoiseQuantity.Elevation,
-            _ => NoiseQuantity.Sweep,
+            Sensors.Quantity.Sweep1 or Sensors.Quantity.Sweep2 => NoiseQuantity.Sweep,
+            _ => throw new ArgumentOutOfRangeException(nameof(quantity)),
         };
 
-    private Sensor Apply(Sensor sensor, PreparedSensor station)
+    private bool Covers(PreparedSensor sensor)
+    {
+        NoiseQuantity read = Quantity == NoiseQuantity.TwoWay ? NoiseQuantity.Distance : Quantity;
+        return sensor.System == System && sensor.Model.Quantities.Any(quantity => Of(quantity) == read);
+    }
+
+    private Sensor Apply(Sensor sensor, double? defaultSigma)
     {
         double factor = Sigma / StatedSigma;
         double? New(double? old) => IsUniform ? Sigma : old * factor;
-        NoiseQuantity read = Quantity == NoiseQuantity.TwoWay ? NoiseQuantity.Distance : Quantity;
-        return !station.Model.Quantities.Any(quantity => Of(quantity) == read)
-            ? sensor
-            : Quantity switch
+        return Quantity switch
+        {
+            NoiseQuantity.Distance => sensor with
             {
-                NoiseQuantity.Distance => sensor with
-                {
-                    SigmaDistance = New(sensor.SigmaDistance),
-                    SigmaDistancePpm = IsUniform ? null : sensor.SigmaDistancePpm * factor,
-                },
-                NoiseQuantity.Azimuth => sensor with { SigmaAzimuth = New(sensor.SigmaAzimuth) },
-                NoiseQuantity.Elevation => sensor with { SigmaElevation = New(sensor.SigmaElevation) },
-                NoiseQuantity.Sweep => sensor with
-                {
-                    SigmaSweep = New(sensor.SigmaSweep ?? station.Model.DefaultSigma),
-                },
-                _ => sensor with { SigmaTwoWay = Sigma },
-            };
+                SigmaDistance = New(sensor.SigmaDistance),
+                SigmaDistancePpm = IsUniform ? null : sensor.SigmaDistancePpm * factor,
+            },
+            NoiseQuantity.Azimuth => sensor with { SigmaAzimuth = New(sensor.SigmaAzimuth) },
+            NoiseQuantity.Elevation => sensor with { SigmaElevation = New(sensor.SigmaElevation) },
+            NoiseQuantity.Sweep => sensor with { SigmaSweep = New(sensor.SigmaSweep ?? defaultSigma) },
+            NoiseQuantity.TwoWay => sensor with { SigmaTwoWay = Sigma },
+            _ => throw new InvalidOperationException($"A sensor has no sigma for {Quantity}."),
+        };
     }
 }

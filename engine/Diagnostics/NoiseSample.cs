@@ -1,8 +1,13 @@
+using LvmTools.Sensors;
+
 namespace LvmTools.Diagnostics;
 
 /// <summary>What is gathered about one quantity of one system, in users' units.</summary>
 internal sealed class NoiseSample(string system, NoiseQuantity quantity)
 {
+    /// <summary>With fewer degrees of freedom than this, a sigma is a guess.</summary>
+    public const double LeastRedundancy = 2;
+
     public string System => system;
     public NoiseQuantity Quantity => quantity;
 
@@ -17,12 +22,25 @@ internal sealed class NoiseSample(string system, NoiseQuantity quantity)
     public double Mean { get; set; } = double.NaN;
     public double MeanUncertainty { get; set; } = double.NaN;
 
-    /// <summary>Whether a few values carry the sigma. Normal noise has an RMS of 1.5 times its median size, and never reaches 12 times that.</summary>
-    public bool HasGrossErrors =>
-        Values.Count >= 20
-        && Values.Select(Math.Abs).Order().ToArray() is var sizes
-        && sizes[^1] > 12 * sizes[sizes.Length / 2]
-        && RootMeanSquare(sizes) > 2 * sizes[sizes.Length / 2];
+    public static (string System, NoiseQuantity Quantity) KeyOf(in Equation equation) =>
+        (equation.Sensor.System, NoiseEstimate.Of(equation.Quantity));
+
+    /// <summary>Whether a few values carry the sigma.</summary>
+    public bool HasGrossErrors()
+    {
+        // Normal noise has an RMS of 1.5 times its median size, and never reaches 12 times that.
+        const int LeastCount = 20;
+        const double LargestOverMedian = 12;
+        const double RmsOverMedian = 2;
+        if (Values.Count < LeastCount)
+        {
+            return false;
+        }
+
+        double[] sizes = [.. Values.Select(Math.Abs).Order()];
+        double median = sizes[sizes.Length / 2];
+        return sizes[^1] > LargestOverMedian * median && RootMeanSquare(sizes) > RmsOverMedian * median;
+    }
 
     /// <summary>From differences that no fit has touched.</summary>
     public static NoiseSample Direct(string system, NoiseQuantity quantity, (double Value, double Stated)[] differences)
@@ -31,7 +49,8 @@ internal sealed class NoiseSample(string system, NoiseQuantity quantity)
         sample.Values.AddRange(differences.Select(difference => difference.Value));
         sample.Stated.AddRange(differences.Select(difference => difference.Stated));
         sample.Sigma = RootMeanSquare(sample.Values);
-        (sample.Mean, sample.MeanUncertainty) = (sample.Values.Average(), sample.Sigma / Math.Sqrt(differences.Length));
+        sample.Mean = sample.Values.Average();
+        sample.MeanUncertainty = sample.Sigma / Math.Sqrt(differences.Length);
         return sample;
     }
 
@@ -42,7 +61,7 @@ internal sealed class NoiseSample(string system, NoiseQuantity quantity)
             Count = Stated.Count,
             Mean = Mean,
             MeanUncertainty = MeanUncertainty,
-            Sigma = Redundancy >= NoiseEstimator.LeastRedundancy ? Sigma : double.NaN,
+            Sigma = Redundancy >= LeastRedundancy ? Sigma : double.NaN,
             StatedSigma = RootMeanSquare(Stated),
             Redundancy = Redundancy,
             IsUniform = Stated.Min() == Stated.Max(),

@@ -13,7 +13,7 @@ internal static class SeparateTargets
             .. equations
                 .GroupBy(e => e.Reading.Target)
                 .Select(group => group.ToArray())
-                .Where(own => own.Length >= 3)
+                .Where(own => own.Length >= Solution.PointSize)
                 .Select(own => (Equations: own, Solution: PointSolver.Refine(own, rigid.Pose.ToGlobal(own[0].Offset))))
                 .Where(target => target.Solution.HasPosition),
         ];

@@ -1,6 +1,7 @@
 using LvmTools.Localization;
 using LvmTools.Sensors;
 using LvmTools.Statistics;
+using static LvmTools.Diagnostics.VerdictMessages;
 
 namespace LvmTools.Diagnostics;
 
@@ -9,95 +10,96 @@ internal static class SubsetMethod
 {
     public static Verdict Test(Fix fix, ISolver solver, double alpha, CancellationToken cancellation)
     {
-        Check[] checks = Run(fix, alpha);
-        if (checks.Length == 0)
+        Check[] checks = RunChecks(fix, alpha);
+        if (!AllPassed(checks))
         {
-            return ConsistencyTester.NothingToTest(fix);
+            return FindFault(fix, solver, checks, alpha, cancellation);
         }
 
-        if (Array.TrueForAll(checks, check => check.Passed))
-        {
-            return fix.DegreesOfFreedom < 1
-                ? ConsistencyTester.NothingToTest(fix)
-                : Conclude(fix, ConsistencyTester.Accept(fix), fix.Reason, checks, checks);
-        }
+        return checks.Length == 0 || fix.DegreesOfFreedom < 1
+            ? Verdict.NothingToTest(fix)
+            : Conclude(fix, Verdict.OutcomeOfAgreement(fix), fix.Reason, checks, checks);
+    }
 
-        string failed = Check.Failures(checks);
-        var suspects = new SuspectSet(fix.Equations, alpha);
-        List<Explanation> explanations = new FaultSearch(fix, solver, suspects, cancellation).Run();
+    private static bool AllPassed(Check[] checks) => Array.TrueForAll(checks, check => check.Passed);
+
+    private static Verdict FindFault(
+        Fix fix,
+        ISolver solver,
+        Check[] checks,
+        double alpha,
+        CancellationToken cancellation
+    )
+    {
+        string failed = Failures(checks);
+        var candidates = new FaultCandidates(fix.Equations, alpha);
+        List<Explanation> explanations = new FaultSearch(fix, solver, candidates, cancellation).Run();
         Explanation best = explanations[0];
         if (best.Excluded.IsZero)
         {
-            string why =
-                fix.DegreesOfFreedom < 2 ? "Too few readings are redundant to tell which sensor is wrong."
-                : fix.Statistic < 3 * checks[0].Limit ? "No sensor stands out; this may be chance."
-                : "No set of sensors explains that. Too many are wrong, or the network's poses or sigmas are.";
-            return Conclude(fix, Outcome.Rejected, $"{failed} {why} {fix.Reason}", checks, checks);
+            return Conclude(
+                fix,
+                Outcome.Rejected,
+                Join(failed, NoOneToBlame(fix, checks[0].Limit), fix.Reason),
+                checks,
+                checks
+            );
         }
 
-        Fix mended = fix.Without(suspects.Mask(best.Excluded), best.Solution);
-        Check[] after = Run(mended, alpha);
+        Fix mended = fix.Without(candidates.Mask(best.Excluded), best.Solution);
+        Check[] after = RunChecks(mended, alpha);
         if (explanations.Count > 1)
         {
-            string choices = string.Join(
-                ", or ",
-                explanations.Take(4).Select(each => suspects.Describe(each.Excluded))
+            IEnumerable<string>[] blamed = [.. explanations.Select(each => candidates.Sensors(each.Excluded))];
+            FlatList<string> certain = blamed.Aggregate((a, b) => a.Intersect(b)).ToFlatList();
+            FlatList<string> possible = blamed.SelectMany(names => names).Except(certain).ToFlatList();
+            return Conclude(
+                mended,
+                Outcome.Rejected,
+                Join(failed, Tied(candidates, explanations)),
+                checks,
+                after,
+                certain,
+                possible
             );
-            var certain = explanations
-                .Select(each => suspects.Sensors(each.Excluded))
-                .Aggregate((a, b) => a.Intersect(b))
-                .ToFlatList();
-            var possible = explanations
-                .SelectMany(each => suspects.Sensors(each.Excluded))
-                .Except(certain)
-                .ToFlatList();
-            string reason =
-                $"{failed} The readings cannot tell what is wrong: {choices}. The position assumes the first.";
-            return Conclude(mended, Outcome.Rejected, reason, checks, after, certain, possible);
         }
 
-        string excluded = $"Excluded {suspects.Describe(best.Excluded, best.Solution)}.";
-        if (!suspects.IsCredible(best))
+        if (!candidates.IsCredible(best))
         {
-            string reason =
-                $"{failed} So many sensors disagree that the few that agree may do so by chance. The position leaves out {suspects.Describe(best.Excluded)}.";
+            string reason = Join(failed, TooManyExcluded(candidates, best.Excluded));
             return Conclude(mended, Outcome.Rejected, reason, checks, after, FlatList<string>.None, mended.Excluded);
         }
 
-        return Array.TrueForAll(after, check => check.Passed)
-            ? Conclude(mended, ConsistencyTester.Accept(mended), $"{excluded} {failed} {mended.Reason}", checks, after)
+        string excluded = Excluded(candidates, best.Excluded, best.Solution);
+        return AllPassed(after)
+            ? Conclude(mended, Verdict.OutcomeOfAgreement(mended), Join(excluded, failed, mended.Reason), checks, after)
             : Conclude(
                 mended,
                 Outcome.Rejected,
-                $"{excluded} The rest still disagree. {Check.Failures(after)} {mended.Reason}",
+                Join(excluded, RestDisagree, Failures(after), mended.Reason),
                 checks,
                 after
             );
     }
 
     /// <summary>The tests that apply. Each kind gets an equal share of the risk, and the two-way tests share theirs.</summary>
-    private static Check[] Run(Fix fix, double alpha)
+    private static Check[] RunChecks(Fix fix, double alpha)
     {
         Equation[] equations = fix.UsedEquations;
         int twoWays = 0;
         foreach (ref readonly Equation equation in equations.AsSpan())
         {
-            twoWays += double.IsNaN(equation.TwoWay) ? 0 : 1;
+            twoWays += equation.TwoWay is null ? 0 : 1;
         }
 
         bool hasEnergy = fix.DegreesOfFreedom > 0 && double.IsFinite(fix.Statistic);
         (double Residual, double Sigma)? length = SeparateTargets.LengthError(equations, fix.Solution);
-        double risk = Quantiles.Share(alpha, (hasEnergy ? 1 : 0) + (length is null ? 0 : 1) + Math.Min(twoWays, 1));
-        Check[] checks = hasEnergy
-            ? [new(TestKind.Energy, fix.Statistic, Quantiles.ChiSquare(fix.DegreesOfFreedom, risk))]
-            : [];
+        int kinds = (hasEnergy ? 1 : 0) + (length is null ? 0 : 1) + (twoWays > 0 ? 1 : 0);
+        double risk = Quantiles.Share(alpha, kinds);
+        Check[] checks = hasEnergy ? [Check.Energy(fix, risk)] : [];
         if (length is { } error)
         {
-            checks =
-            [
-                .. checks,
-                new(TestKind.ProbeLength, error.Residual, Quantiles.TwoSidedNormal(risk) * error.Sigma),
-            ];
+            checks = [.. checks, Franceschini2009.LengthCheck(error.Residual, error.Sigma, risk)];
         }
 
         return twoWays == 0
@@ -114,7 +116,7 @@ internal static class SubsetMethod
         FlatList<string>? excluded = null,
         FlatList<string>? suspects = null
     ) =>
-        new(fix, outcome, reason.TrimEnd())
+        new(fix, outcome, reason)
         {
             Statistic = fix.Statistic,
             DegreesOfFreedom = fix.DegreesOfFreedom,

@@ -1,187 +1,192 @@
 using LvmTools.Localization;
 using LvmTools.Sensors;
-using LvmTools.Statistics;
 
 namespace LvmTools.Diagnostics;
 
 /// <summary>
-/// Variance components by Förstner's (1979) iteration. A fit shrinks residuals, the more so for readings that it trusts; so each
-/// group's squared residuals are divided by its share of the redundancy, and the fixes are solved again until the weights settle.
+/// Variance components by Förstner's (1979) iteration. A fit shrinks residuals, the more so for readings that it
+/// trusts; so each group's squared residuals are divided by its share of the redundancy, and the fixes are solved again
+/// until the weights settle. A group is one quantity of one system.
 /// </summary>
 internal sealed class VarianceComponents
 {
-    private readonly List<Row[]> _fixes = [];
+    private const int MostRounds = 200;
+    private const double SettledChange = 1e-4;
+
+    /// <summary>A group with less redundancy, or with no residuals at all, keeps its weight.</summary>
+    private const double LeastRedundancy = 0.05;
+    private const double LeastSquares = 1e-12;
+
+    /// <summary>A residual with a smaller redundancy number says nothing about the distribution.</summary>
+    private const double LeastTestableRedundancy = 1e-3;
+
+    /// <summary>A bias counts as absorbed by the fits if they leave less than this share of its information.</summary>
+    private const double LeastBiasInformation = 1e-7;
+    private const double BiasRidge = 1e-10;
+
+    private readonly List<LinearFix> _fixes = [];
+
+    /// <summary>Per group, the estimated sigma over the stated one.</summary>
     private readonly double[] _factors;
 
     public VarianceComponents(IEnumerable<Fix> fixes, CancellationToken cancellation)
     {
-        foreach (Fix fix in fixes)
-        {
-            _fixes.Add(Linearize(fix));
-        }
-
+        _fixes.AddRange(fixes.Select(Linearize));
         _factors = [.. Groups.Select(_ => 1.0)];
-        for (int iteration = 0; iteration < 200 && Reweigh() > 1e-4; iteration++)
+        for (int round = 0; round < MostRounds && Reweigh() > SettledChange; round++)
         {
             cancellation.ThrowIfCancellationRequested();
         }
 
+        foreach ((int group, NoiseSample sample) in Groups.Index())
+        {
+            sample.Sigma = _factors[group] * NoiseSample.RootMeanSquare(sample.Stated);
+        }
+
         if (Groups.Count > 0)
         {
-            Summarize();
+            CollectResiduals();
+            EstimateBiases();
         }
     }
 
     public List<NoiseSample> Groups { get; } = [];
 
-    private Row[] Linearize(Fix fix)
+    public int GroupOf(in Equation equation)
     {
-        Solution solution = fix.Solution;
-        List<Row> rows = [];
-        foreach (Equation e in fix.UsedEquations)
+        (string system, NoiseQuantity quantity) = NoiseSample.KeyOf(equation);
+        return Groups.FindIndex(known => known.System == system && known.Quantity == quantity);
+    }
+
+    private LinearFix Linearize(Fix fix)
+    {
+        Equation[] equations = fix.UsedEquations;
+        int[] groups = new int[equations.Length];
+        double[] sigmas = new double[equations.Length];
+        foreach ((int i, Equation e) in equations.Index())
         {
-            (string system, NoiseQuantity quantity) = (e.Sensor.Stated.System, NoiseEstimate.Of(e.Quantity));
-            int group = Groups.FindIndex(known => known.System == system && known.Quantity == quantity);
-            if (group < 0)
+            if (GroupOf(e) < 0)
             {
-                group = Groups.Count;
-                Groups.Add(new(system, quantity));
+                Groups.Add(new(e.Sensor.System, NoiseEstimate.Of(e.Quantity)));
             }
 
-            double[] gradient = new double[solution.PoseCovariance is null ? 3 : 6];
-            rows.Add(
-                new(
-                    group,
-                    e.Sigma * e.Quantity.UserScale(),
-                    e.Residual(e.Sensor.Pose, solution.Pose, gradient),
-                    gradient
-                )
-            );
-            Groups[group].Stated.Add(rows[^1].Sigma);
+            groups[i] = GroupOf(e);
+            sigmas[i] = e.Sigma * e.Info.UserScale;
+            Groups[groups[i]].Stated.Add(sigmas[i]);
         }
 
-        return solution.RollAxis is { } axis ? [.. rows, new(-1, 1, 0, [0, 0, 0, axis.X, axis.Y, axis.Z])] : [.. rows];
+        return new(Linearization.At(fix.Solution, equations), groups, sigmas);
+    }
+
+    /// <summary>The fixes that can be solved under the present weights, with those weights and their covariance.</summary>
+    private IEnumerable<(LinearFix Fix, double[] Weights, Matrix Covariance)> Weighted()
+    {
+        foreach (LinearFix fix in _fixes)
+        {
+            double[] weights = Array.ConvertAll(fix.Groups, group => 1 / (_factors[group] * _factors[group]));
+            if (fix.Rows.Covariance(weights) is { } covariance)
+            {
+                yield return (fix, weights, covariance);
+            }
+        }
+    }
+
+    /// <summary>Each fix's residuals in their new sigmas, with their redundancy numbers.</summary>
+    private IEnumerable<(int Group, double Residual, double Redundancy)[]> Residuals()
+    {
+        foreach ((LinearFix fix, double[] weights, Matrix covariance) in Weighted())
+        {
+            double[] residuals = fix.Rows.Fit(fix.Rows.Misfits, covariance, weights).Residuals;
+            yield return
+            [
+                .. fix.Groups.Select(
+                    (group, i) =>
+                        (group, residuals[i] / _factors[group], 1 - weights[i] * fix.Rows.Leverage(i, covariance))
+                ),
+            ];
+        }
     }
 
     /// <summary>One round of new weights; returns the largest relative change.</summary>
     private double Reweigh()
     {
-        double[] squares = new double[Groups.Count],
-            redundancies = new double[Groups.Count];
-        foreach (
-            (Row row, double residual, double redundancy) in _fixes.SelectMany(rows => Fit(rows, row => row.Misfit))
-        )
+        double[] squares = new double[Groups.Count];
+        double[] redundancies = new double[Groups.Count];
+        foreach ((int group, double residual, double redundancy) in Residuals().SelectMany(fix => fix))
         {
-            squares[row.Group] += residual * residual;
-            redundancies[row.Group] += redundancy;
+            squares[group] += residual * residual;
+            redundancies[group] += redundancy;
         }
 
         double change = 0;
         for (int group = 0; group < Groups.Count; group++)
         {
             Groups[group].Redundancy = redundancies[group];
-            double ratio =
-                redundancies[group] > 0.05 && squares[group] > 1e-12
-                    ? Math.Sqrt(squares[group] / redundancies[group])
-                    : 1;
-            _factors[group] *= ratio;
-            change = Math.Max(change, Math.Abs(ratio - 1));
+            if (redundancies[group] > LeastRedundancy && squares[group] > LeastSquares)
+            {
+                double ratio = Math.Sqrt(squares[group] / redundancies[group]);
+                _factors[group] *= ratio;
+                change = Math.Max(change, Math.Abs(ratio - 1));
+            }
         }
 
         return change;
     }
 
-    private void Summarize()
+    /// <summary>The residuals of one fix are correlated, so no more are taken than it has degrees of freedom, in turn.</summary>
+    private void CollectResiduals()
     {
-        // A bias b in a group leaves b times the fit's residuals of a unit bias; regress the residuals on those patterns.
-        Matrix normal = Matrix.Build.Dense(Groups.Count, Groups.Count);
-        Column right = Column.Build.Dense(Groups.Count);
-        double[] whole = new double[Groups.Count];
-        for (int index = 0; index < _fixes.Count; index++)
+        foreach ((int index, var residuals) in Residuals().Index())
         {
-            var fitted = Fit(_fixes[index], row => row.Misfit);
-            foreach (var own in fitted.GroupBy(each => each.Row.Group))
+            foreach (var own in residuals.GroupBy(each => each.Group))
             {
-                foreach (
-                    (Row row, double pattern, _) in Fit(_fixes[index], row => row.Group == own.Key ? 1 / row.Sigma : 0)
-                )
-                {
-                    normal[row.Group, own.Key] += pattern * Weight(row) / row.Sigma;
-                }
-
-                right[own.Key] += own.Sum(each => each.Residual * Weight(each.Row) / each.Row.Sigma);
-                whole[own.Key] += own.Sum(each => Math.Pow(Weight(each.Row) / each.Row.Sigma, 2));
-
-                // Residuals of one fix are correlated, so take no more of them than it has degrees of freedom.
-                var testable = own.Where(each => each.Redundancy > 1e-3).ToArray();
-                int independent = Math.Min(testable.Length, Math.Max(1, (int)own.Sum(each => each.Redundancy)));
+                double[] standardized =
+                [
+                    .. own.Where(each => each.Redundancy > LeastTestableRedundancy)
+                        .Select(each => each.Residual / Math.Sqrt(each.Redundancy)),
+                ];
+                int independent = Math.Min(standardized.Length, Math.Max(1, (int)own.Sum(each => each.Redundancy)));
                 Groups[own.Key]
                     .Values.AddRange(
-                        Enumerable
-                            .Range(index, independent)
-                            .Select(i => testable[i % testable.Length])
-                            .Select(each => each.Residual / Math.Sqrt(each.Redundancy))
+                        Enumerable.Range(index, independent).Select(i => standardized[i % standardized.Length])
                     );
             }
         }
-
-        Matrix covariance = (normal + 1e-10 * Matrix.Build.DenseOfDiagonalArray(whole)).Inverse();
-        Column bias = covariance * right;
-        for (int group = 0; group < Groups.Count; group++)
-        {
-            NoiseSample sample = Groups[group];
-            sample.Sigma = _factors[group] * NoiseSample.RootMeanSquare(sample.Stated);
-            if (covariance[group, group] * whole[group] < 1e7)
-            {
-                (sample.Mean, sample.MeanUncertainty) = (bias[group], Math.Sqrt(covariance[group, group]));
-            }
-        }
     }
 
-    /// <summary>The residuals of one linearized fix under the current weights, in its new sigmas.</summary>
-    private List<(Row Row, double Residual, double Redundancy)> Fit(Row[] rows, Func<Row, double> misfit)
+    /// <summary>A bias b in a group leaves b times the fit's residuals of a unit bias; the residuals are regressed on those.</summary>
+    private void EstimateBiases()
     {
-        int n = rows[0].Gradient.Length;
-        Span<double> normal = stackalloc double[n * n],
-            step = stackalloc double[n],
-            column = stackalloc double[n];
-        foreach (Row row in rows)
+        Matrix normal = Matrix.Build.Dense(Groups.Count, Groups.Count);
+        Column right = Column.Build.Dense(Groups.Count);
+        double[] unfitted = new double[Groups.Count];
+        foreach ((LinearFix fix, double[] weights, Matrix covariance) in Weighted())
         {
-            double weight = Weight(row) * Weight(row),
-                value = misfit(row);
-            Cholesky.AddOuter(normal, row.Gradient, weight);
-            for (int i = 0; i < n; i++)
+            foreach (int biased in fix.Groups.Distinct())
             {
-                step[i] += weight * value * row.Gradient[i];
+                double[] unitBias = [.. fix.Groups.Select((group, i) => group == biased ? 1 / fix.Sigmas[i] : 0)];
+                double[] pattern = fix.Rows.Fit(unitBias, covariance, weights).Residuals;
+                for (int i = 0; i < pattern.Length; i++)
+                {
+                    normal[fix.Groups[i], biased] += weights[i] * pattern[i] / fix.Sigmas[i];
+                    right[biased] += weights[i] * pattern[i] * fix.Rows.Misfits[i];
+                    unfitted[biased] += weights[i] * unitBias[i] * unitBias[i];
+                }
             }
         }
 
-        List<(Row, double, double)> fitted = new(rows.Length);
-        if (!Cholesky.Factor(normal, n))
+        Matrix inverse = (normal + BiasRidge * Matrix.Build.DenseOfDiagonalArray(unfitted)).Inverse();
+        Column bias = inverse * right;
+        foreach ((int group, NoiseSample sample) in Groups.Index())
         {
-            return fitted;
+            if (1 / inverse[group, group] > LeastBiasInformation * unfitted[group])
+            {
+                sample.Mean = bias[group];
+                sample.MeanUncertainty = Math.Sqrt(inverse[group, group]);
+            }
         }
-
-        Cholesky.Solve(normal, step);
-        foreach (Row row in rows.Where(row => row.Group >= 0))
-        {
-            row.Gradient.CopyTo(column);
-            Cholesky.Solve(normal, column);
-            double weight = Weight(row);
-            fitted.Add(
-                (
-                    row,
-                    weight * (misfit(row) - Cholesky.Dot(row.Gradient, step)),
-                    1 - weight * weight * Cholesky.Dot(row.Gradient, column)
-                )
-            );
-        }
-
-        return fitted;
     }
 
-    private double Weight(Row row) => row.Group < 0 ? 1 : 1 / _factors[row.Group];
-
-    /// <summary>A normalized equation. Group −1 pins the roll of a two-target probe.</summary>
-    private sealed record Row(int Group, double Sigma, double Misfit, double[] Gradient);
+    /// <param name="Sigmas">As stated, in users' units.</param>
+    private sealed record LinearFix(Linearization Rows, int[] Groups, double[] Sigmas);
 }

@@ -22,7 +22,12 @@ public enum Outcome
 /// <summary>What the consistency tests made of a fix. Position, statistic and limit are those after exclusion.</summary>
 public sealed class Verdict : IPoint
 {
-    internal Verdict(Fix fix, Outcome outcome, string reason) => (Fix, Outcome, Reason) = (fix, outcome, reason);
+    internal Verdict(Fix fix, Outcome outcome, string reason)
+    {
+        Fix = fix;
+        Outcome = outcome;
+        Reason = reason;
+    }
 
     public string Point => Fix.Point;
     public double? Time => Fix.Time;
@@ -74,12 +79,30 @@ public sealed class Verdict : IPoint
 
     public override string ToString() => $"{Point} {Outcome}";
 
+    /// <summary>The outcome for readings that agree: accepted, unless they fit two positions or none.</summary>
+    internal static Outcome OutcomeOfAgreement(Fix fix)
+    {
+        if (fix.Status != FixStatus.Solved)
+        {
+            return Outcome.Untestable;
+        }
+
+        return fix.LeftOut is null ? Outcome.Consistent : Outcome.Recovered;
+    }
+
+    internal static Verdict NothingToTest(Fix fix) =>
+        new(
+            fix,
+            Outcome.Untestable,
+            VerdictMessages.Join(fix.Solution.HasPosition ? VerdictMessages.NothingRedundant : "", fix.Reason)
+        );
+
     /// <summary>The same, rejected, with the excluded sensors as mere suspects.</summary>
     internal Verdict InDoubt() =>
         new(
             Fix,
             Outcome.Rejected,
-            $"{Check.Failures([.. Checks])} The position leaves out {Words.List(Excluded)}, but they may be sound."
+            $"{VerdictMessages.Failures(Checks)} The position leaves out {Words.List(Excluded)}, but they may be sound."
         )
         {
             Statistic = Statistic,

@@ -86,7 +86,7 @@ public static class NetworkFile
         }
 
         double[][] values = [.. rows.EnumerateArray().Select(row => row.Numbers())];
-        int size = 6 * sensors.Count;
+        int size = NetworkCovariance.SizeFor(sensors.Count);
         if (values.Length != size || Array.Exists(values, row => row.Length != size))
         {
             throw new LvmException(
@@ -100,7 +100,7 @@ public static class NetworkFile
             (i, j, value) => i == j ? value * (1 + 1e-6) + 1e-18 : (value + covariance[j, i]) / 2
         );
         return Cholesky.Factor(padded.ToColumnMajorArray(), size, 0)
-            ? new(sensors, new(covariance), path)
+            ? new(sensors, new(covariance, sensors.Count), path)
             : throw new LvmException(
                 "The covariance is damaged: it gives some combination of poses a negative variance.",
                 new(path)

@@ -131,7 +131,7 @@ internal static class ObservationTable
             (Field column, Field sigma) = Columns[(int)quantity];
             double? value =
                 !row.Has(column) ? null
-                : quantity.IsLength() ? row.Positive(column)
+                : quantity.Info().IsPositive ? row.Positive(column)
                 : row.Optional(column);
             hasColumns |= row.Has(column);
             if (quantity == Quantity.Elevation && row.Optional(Zenith) is { } zenith)

@@ -3,6 +3,12 @@ namespace LvmTools.Geometry;
 /// <summary>A rigid motion from a local frame to the global one: R·x + origin.</summary>
 internal readonly record struct Pose(Vec3 Origin, Mat3 Rotation)
 {
+    /// <summary>The numbers in a small motion: three of shift, then three of turn.</summary>
+    public const int Size = 6;
+
+    /// <summary>Where the turn begins among them.</summary>
+    public const int Turn = 3;
+
     public static Pose Identity => At(default);
 
     public Pose Inverse => new(-Rotation.TransposeTimes(Origin), Rotation.Transposed);

@@ -6,6 +6,7 @@ namespace LvmTools.Localization;
 /// <summary>A fix of a batch: a plain value with its covariance and global test. Without a position, the numbers are NaN.</summary>
 public readonly record struct BatchFix
 {
+    /// <summary>What lanes give for a fix that they leave to the careful path.</summary>
     internal static readonly BatchFix Hard = new(
         Vec3.Unknown,
         Sym3.Unknown,
@@ -15,23 +16,23 @@ public readonly record struct BatchFix
         false
     );
 
-    internal BatchFix(Vec3 position, in Sym3 spread, double statistic, int freedom, FixStatus status, bool passed) =>
-        (Position, Spread, Statistic, DegreesOfFreedom, Status, IsConsistent) = (
-            position,
-            spread,
-            statistic,
-            freedom,
-            status,
-            passed
-        );
+    internal BatchFix(Vec3 position, in Sym3 covariance, double statistic, int freedom, FixStatus status, bool passed)
+    {
+        Position = position;
+        PositionCovariance = covariance;
+        Statistic = statistic;
+        DegreesOfFreedom = freedom;
+        Status = status;
+        IsConsistent = passed;
+    }
 
     public double X => Position.X;
     public double Y => Position.Y;
     public double Z => Position.Z;
-    public double SigmaX => Math.Sqrt(Spread.XX);
-    public double SigmaY => Math.Sqrt(Spread.YY);
-    public double SigmaZ => Math.Sqrt(Spread.ZZ);
-    public CovarianceMatrix Covariance => new(Spread);
+    public double SigmaX => Math.Sqrt(PositionCovariance.XX);
+    public double SigmaY => Math.Sqrt(PositionCovariance.YY);
+    public double SigmaZ => Math.Sqrt(PositionCovariance.ZZ);
+    public CovarianceMatrix Covariance => new(PositionCovariance);
     public double Statistic { get; }
     public int DegreesOfFreedom { get; }
     public FixStatus Status { get; }
@@ -40,5 +41,5 @@ public readonly record struct BatchFix
     public bool IsConsistent { get; }
 
     internal Vec3 Position { get; }
-    internal Sym3 Spread { get; }
+    internal Sym3 PositionCovariance { get; }
 }

@@ -38,6 +38,9 @@ public sealed class BatchLocalizer
 
     private readonly Network _network;
     private readonly BatchOptions _options;
+    private readonly ISolver _careful;
+
+    /// <summary>The limit of the global test, by the degrees of freedom.</summary>
     private readonly double[] _limits;
     private readonly ConcurrentBag<LaneSolver> _idle = [];
 
@@ -45,30 +48,20 @@ public sealed class BatchLocalizer
     public BatchLocalizer(Network network, IEnumerable<BatchColumn>? columns = null, BatchOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(network);
-        (_network, _options) = (network, options ?? new());
-        Columns = (
-            columns
-            ?? network.Prepared.SelectMany(
-                sensor => sensor.Model.Quantities.Where(quantity => sensor.Sigma(quantity, 1) > 0),
-                (sensor, quantity) => new BatchColumn(sensor.Name, quantity)
-            )
-        ).ToFlatList();
-        Layout =
-        [
-            .. Columns.Select(column =>
-                network.Get(column.Sensor) is { IsPosed: true } sensor
-                && sensor.Model.Measures(column.Quantity)
-                && sensor.Sigma(column.Quantity, 1) > 0
-                    ? (sensor, column.Quantity)
-                    : throw new LvmException(
-                        $"Sensor {Words.Quote(column.Sensor)} needs a pose, and a sigma for its {column.Quantity.Word()}."
-                    )
-            ),
-        ];
+        _network = network;
+        _options = options ?? new();
+        Columns = (columns ?? AllColumns(network)).ToFlatList();
+        if (Columns.Count == 0)
+        {
+            throw new LvmException("No sensor of the network has a sigma, so nothing is known to be measured.");
+        }
+
+        Layout = [.. Columns.Select(Bind)];
         _limits =
-            Columns.Count > 0
-                ? [.. Columns.Select((_, freedom) => Quantiles.ChiSquare(freedom, _options.Alpha))]
-                : throw new LvmException("No sensor of the network has a sigma, so nothing is known to be measured.");
+        [
+            .. Enumerable.Range(0, Columns.Count).Select(freedom => Quantiles.ChiSquare(freedom, _options.Alpha)),
+        ];
+        _careful = new SolverFactory(network, new() { Near = _options.Near }).For();
     }
 
     public FlatList<BatchColumn> Columns { get; }
@@ -92,20 +85,22 @@ public sealed class BatchLocalizer
             );
         }
 
-        Parallel.For(
-            0,
-            (fixes.Length + Share - 1) / Share,
-            new() { MaxDegreeOfParallelism = _options.Threads, CancellationToken = cancellation },
-            share =>
-            {
-                int count = Math.Min(Share, fixes.Length - share * Share);
-                LocateHere(
-                    readings.Span.Slice(share * Share * Columns.Count, count * Columns.Count),
-                    fixes.Span.Slice(share * Share, count),
-                    cancellation
-                );
-            }
-        );
+        int shares = (fixes.Length + Share - 1) / Share;
+        var parallel = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = _options.Threads,
+            CancellationToken = cancellation,
+        };
+        Parallel.For(0, shares, parallel, share =>
+        {
+            int first = share * Share;
+            int count = Math.Min(Share, fixes.Length - first);
+            LocateHere(
+                readings.Span.Slice(first * Columns.Count, count * Columns.Count),
+                fixes.Span.Slice(first, count),
+                cancellation
+            );
+        });
     }
 
     /// <summary>On the calling thread. Returns how many fixes were hard.</summary>
@@ -125,35 +120,48 @@ public sealed class BatchLocalizer
             if (fixes[i].Status != FixStatus.Solved)
             {
                 cancellation.ThrowIfCancellationRequested();
-                (fixes[i], hard) = (Carefully(readings.Slice(i * Columns.Count, Columns.Count).ToArray()), hard + 1);
+                fixes[i] = SolveCarefully(readings.Slice(i * Columns.Count, Columns.Count).ToArray());
+                hard++;
             }
         }
 
         return hard;
     }
 
-    private BatchFix Carefully(double[] row)
+    private static IEnumerable<BatchColumn> AllColumns(Network network) =>
+        from sensor in network.Prepared
+        from quantity in sensor.Model.Quantities
+        where sensor.Sigma(quantity, 1) > 0
+        select new BatchColumn(sensor.Name, quantity);
+
+    private (PreparedSensor, Quantity) Bind(BatchColumn column)
     {
-        var observation = new Observation(
-            "",
-            null,
-            Columns
-                .Select((column, i) => new Reading(column.Sensor, column.Quantity, row[i]))
-                .Where(reading => !double.IsNaN(reading.Value))
+        PreparedSensor sensor = _network.Get(column.Sensor);
+        return sensor.IsPosed && sensor.Model.Measures(column.Quantity) && sensor.Sigma(column.Quantity, 1) > 0
+            ? (sensor, column.Quantity)
+            : throw new LvmException(
+                $"Sensor {Words.Quote(column.Sensor)} needs a pose, and a sigma for its {column.Quantity.Info().Word}."
+            );
+    }
+
+    private BatchFix SolveCarefully(double[] row)
+    {
+        IEnumerable<Reading> readings = Columns
+            .Select((column, i) => new Reading(column.Sensor, column.Quantity, row[i]))
+            .Where(reading => !double.IsNaN(reading.Value));
+        Equation[] equations = new EquationBinder(_network, null, new QuietListener()).Bind(
+            new("", null, readings),
+            out _
         );
-        Solution solution = new PointSolver(_options.Near).Solve(
-            new EquationBinder(_network, null, new QuietListener()).Bind(observation, out _)
-        );
-        (Vec3 position, Sym3 covariance) = solution.HasPosition
-            ? (solution.Pose.Origin, solution.Covariance)
-            : (Vec3.Unknown, Sym3.Unknown);
+        Solution solution = _careful.Solve(equations);
+        bool passed = solution.Status == FixStatus.Solved && solution.Statistic <= _limits[solution.DegreesOfFreedom];
         return new(
-            position,
-            covariance,
+            solution.HasPosition ? solution.Pose.Origin : Vec3.Unknown,
+            solution.HasPosition ? solution.Covariance : Sym3.Unknown,
             solution.Statistic,
             solution.DegreesOfFreedom,
             solution.Status,
-            solution.Status == FixStatus.Solved && solution.Statistic <= _limits[solution.DegreesOfFreedom]
+            passed
         );
     }
 }

@@ -5,13 +5,16 @@ namespace LvmTools.Localization;
 /// <summary>The arrangement of those targets of a body that were seen, relative to its reported point.</summary>
 internal sealed class BodyShape
 {
+    /// <summary>Something lies on a line if it is nearer to it than this share of the body's size.</summary>
+    private const double OnLine = 1e-4;
+
     public BodyShape(IEnumerable<Vec3> targets)
     {
         Targets = [.. targets.Distinct()];
         Centre = Vec3.Mean(Targets);
-        (Vec3 spread, Mat3 axes) = Sym3.Scatter(Targets).Eigen();
-        Radius = Math.Sqrt(spread.X + spread.Y + spread.Z);
-        Line = spread.Y <= 1e-8 * spread.Z ? axes.Row2.Canonical : null;
+        (Vec3 variances, Mat3 axes) = Sym3.Scatter(Targets).Eigen();
+        Radius = Math.Sqrt(variances.X + variances.Y + variances.Z);
+        Line = variances.Y <= OnLine * OnLine * variances.Z ? axes.Row2.Canonical : null;
     }
 
     public Vec3[] Targets { get; }
@@ -23,23 +26,17 @@ internal sealed class BodyShape
     /// <summary>The direction of the line on which all targets lie, if they do.</summary>
     public Vec3? Line { get; }
 
-    public int Freedom => Line is null ? 6 : 5;
+    /// <summary>How many unknowns readings can show: all but the roll of a body on a line.</summary>
+    public int Freedom => Line is null ? Pose.Size : Pose.Size - 1;
 
-    /// <summary>False where the targets lie on a line and the reported point beside it, so that it swings with the unseen roll.</summary>
+    /// <summary>False where the targets lie on a line and the reported point beside it, so that it swings with the roll.</summary>
     public bool HoldsReportedPoint =>
-        Targets.Length > 1 && (Line is not { } line || Centre.Across(line).Length <= 1e-4 * Radius);
+        Targets.Length > 1 && (Line is not { } line || Centre.Across(line).Length <= OnLine * Radius);
 
-    /// <summary>Pins the roll of a body on a line, which no reading sees, so that the normal matrix can be inverted.</summary>
-    public void PinRoll(Span<double> normal, in Mat3 rotation)
-    {
-        if (Line is { } line)
-        {
-            Vec3 axis = rotation * line;
-            Statistics.Cholesky.AddOuter(
-                normal,
-                [0, 0, 0, axis.X, axis.Y, axis.Z],
-                normal[21] + normal[28] + normal[35]
-            );
-        }
-    }
+    /// <summary>The global axis about which the body can roll unseen, if there is one.</summary>
+    public Vec3? RollAxis(in Pose pose) => pose.Rotation * Line;
+
+    /// <summary>The pose as it is reported: a body on a line gets the shortest rotation onto that line.</summary>
+    public Pose WithoutRoll(in Pose pose) =>
+        Line is { } line ? pose with { Rotation = Rotations.Between(line, pose.Rotation * line) } : pose;
 }

@@ -2,26 +2,31 @@ using LvmTools.Geometry;
 
 namespace LvmTools.Localization;
 
+/// <summary>A starting value, in closed form, for the scale of some distances.</summary>
 internal static class DistanceScale
 {
+    private const int Unknowns = 5;
+
+    /// <summary>In metres the powers of the coordinates are all of one size.</summary>
+    private const double Metre = 1000;
+
     /// <summary>
-    /// The factor s by which known places p must grow to agree with their distances d from one unknown place b; NaN for fewer than five.
-    /// d² = s²·|p|² − 2s²·b·p + s²·|b|² is linear in five unknowns, the first being s².
+    /// The factor s by which known places p must grow to agree with their distances d from one unknown place b; NaN for
+    /// too few. d² = s²·|p|² − 2s²·b·p + s²·|b|² is linear in five unknowns, the first being s².
     /// </summary>
     public static double Fit((Vec3 Place, double Distance)[] ranges)
     {
-        if (ranges.Length < 5)
+        if (ranges.Length < Unknowns)
         {
             return double.NaN;
         }
 
         Vec3 centre = Vec3.Mean(ranges.Select(each => each.Place));
-        Matrix design = Matrix.Build.DenseOfRowArrays(
-            ranges.Select(each => (each.Place - centre) / 1000).Select(p => new[] { p.LengthSquared, p.X, p.Y, p.Z, 1 })
-        );
-        Column squares = Column.Build.DenseOfEnumerable(ranges.Select(each => Math.Pow(each.Distance / 1000, 2)));
-        return Math.Sqrt(
-            (design.TransposeThisAndMultiply(design).PseudoInverse() * design.TransposeThisAndMultiply(squares))[0]
-        );
+        IEnumerable<Vec3> places = ranges.Select(each => (each.Place - centre) / Metre);
+        Matrix design = Matrix.Build.DenseOfRowArrays(places.Select(p => new[] { p.LengthSquared, p.X, p.Y, p.Z, 1 }));
+        Column squares = Column.Build.DenseOfEnumerable(ranges.Select(each => Math.Pow(each.Distance / Metre, 2)));
+        Column solution =
+            design.TransposeThisAndMultiply(design).PseudoInverse() * design.TransposeThisAndMultiply(squares);
+        return Math.Sqrt(solution[0]);
     }
 }

@@ -5,8 +5,8 @@ using LvmTools.Statistics;
 namespace LvmTools.Localization;
 
 /// <summary>
-/// The position or pose computed from an observation, in millimetres and degrees. Where there is none, the numbers are NaN and
-/// <see cref="Reason"/> says why.
+/// The position or pose computed from an observation, in millimetres and degrees. Where there is none, the numbers are
+/// NaN and <see cref="Reason"/> says why.
 /// </summary>
 public sealed class Fix : IPoint
 {
@@ -21,14 +21,12 @@ public sealed class Fix : IPoint
         bool[]? leftOut = null
     )
     {
-        (Observation, Equations, Solution, Solver, _note, LeftOut) = (
-            observation,
-            equations,
-            solution,
-            solver,
-            note,
-            leftOut
-        );
+        Observation = observation;
+        Equations = equations;
+        Solution = solution;
+        Solver = solver;
+        LeftOut = leftOut;
+        _note = note;
     }
 
     public string Point => Observation.Point;
@@ -36,17 +34,19 @@ public sealed class Fix : IPoint
     public double X => Position.X;
     public double Y => Position.Y;
     public double Z => Position.Z;
-    public double SigmaX => Math.Sqrt(Spread.XX);
-    public double SigmaY => Math.Sqrt(Spread.YY);
-    public double SigmaZ => Math.Sqrt(Spread.ZZ);
+    public double SigmaX => Math.Sqrt(PositionCovariance.XX);
+    public double SigmaY => Math.Sqrt(PositionCovariance.YY);
+    public double SigmaZ => Math.Sqrt(PositionCovariance.ZZ);
 
-    /// <summary>A body's orientation; null for a point. Targets on a line show no roll, and get the shortest rotation onto that line.</summary>
+    /// <summary>
+    /// A body's orientation; null for a point. Targets on a line show no roll, and get the shortest rotation onto that line.
+    /// </summary>
     public double? Omega => Angles?.X;
     public double? Phi => Angles?.Y;
     public double? Kappa => Angles?.Z;
-    public double? SigmaOmega => AngleSigma(3);
-    public double? SigmaPhi => AngleSigma(4);
-    public double? SigmaKappa => AngleSigma(5);
+    public double? SigmaOmega => AngleSigmas?.X;
+    public double? SigmaPhi => AngleSigmas?.Y;
+    public double? SigmaKappa => AngleSigmas?.Z;
 
     public FixStatus Status => Solution.Status;
     public string Reason => _note == "" ? Solution.Reason : $"{Solution.Reason} {_note}".TrimStart();
@@ -56,30 +56,20 @@ public sealed class Fix : IPoint
     public int DegreesOfFreedom => Solution.DegreesOfFreedom;
 
     /// <summary>Sensors with readings that the position does not use.</summary>
-    public FlatList<string> Excluded =>
-        field ??= LeftOut is null
-            ? FlatList<string>.None
-            : Equations
-                .Where((_, i) => LeftOut[i])
-                .Select(e => e.Sensor)
-                .Distinct()
-                .OrderBy(s => s.Index)
-                .Select(s => s.Name)
-                .ToFlatList();
+    public FlatList<string> Excluded => field ??= LeftOut is null ? FlatList<string>.None : NameExcluded();
 
     /// <summary>Of X, Y and Z, in mm².</summary>
-    public CovarianceMatrix Covariance => field ??= new(Spread);
+    public CovarianceMatrix Covariance => field ??= new(PositionCovariance);
 
     /// <summary>For a body: of X, Y, Z, Omega, Phi and Kappa, in millimetres and degrees.</summary>
     public CovarianceMatrix? PoseCovariance =>
         field ??= Solution is { HasPosition: true, PoseCovariance: { } turn } ? new(ToAngles(turn)) : null;
 
     public FlatList<Residual> Residuals =>
-        field ??= Solution.HasPosition ? ComputeResiduals() : FlatList<Residual>.None;
+        field ??= Solution.HasPosition ? KnownResiduals ?? ComputeResiduals() : FlatList<Residual>.None;
 
     /// <summary>The other solution of an ambiguous fix, or the one that a hint decided against.</summary>
-    public Fix? Alternative =>
-        field ??= Solution.Alternative is { } other ? new(Observation, Equations, other, Solver, _note, LeftOut) : null;
+    public Fix? Alternative => field ??= Solution.Alternative is { } other ? Without(LeftOut, other) : null;
 
     internal Observation Observation { get; }
     internal Equation[] Equations { get; }
@@ -90,13 +80,7 @@ public sealed class Fix : IPoint
 
     /// <summary>How the fix was made, in words.</summary>
     internal string Method =>
-        Solver switch
-        {
-            null => KnownResiduals is null ? "tracking filter" : "network adjustment",
-            PlaneIntersectionSolver => "plane intersection",
-            NetworkUncertaintySolver => "generalized least squares, with the uncertainty of the network",
-            _ => Solver.Unknowns == 6 ? "generalized least squares, as a rigid body" : "generalized least squares",
-        };
+        Solver?.Description ?? (KnownResiduals is null ? "tracking filter" : "network adjustment");
 
     /// <summary>Per equation, whether the solution was made without it.</summary>
     internal bool[]? LeftOut { get; }
@@ -107,62 +91,72 @@ public sealed class Fix : IPoint
     internal Equation[] UsedEquations => LeftOut is null ? Equations : [.. Equations.Where((_, i) => !LeftOut[i])];
 
     private Vec3 Position => Solution.HasPosition ? Solution.Pose.Origin : Vec3.Unknown;
-    private Sym3 Spread => Solution.HasPosition ? Solution.Covariance : Sym3.Unknown;
+    private Sym3 PositionCovariance => Solution.HasPosition ? Solution.Covariance : Sym3.Unknown;
+
+    /// <summary>What stands for angles that were not found: NaN for a body, and null for a point.</summary>
+    private Vec3? NoAngles => Solver is { SolvesBody: true } ? Vec3.Unknown : null;
 
     private Vec3? Angles =>
         Solution is { HasPosition: true, PoseCovariance: not null }
             ? Rotations.ToAngles(Solution.Pose.Rotation) / Angle.Degree
-        : Solver?.Unknowns == 6 ? Vec3.Unknown
-        : null;
+            : NoAngles;
+
+    private Vec3? AngleSigmas =>
+        PoseCovariance is { } known
+            ? new(known.Sigma(Pose.Turn), known.Sigma(Pose.Turn + 1), known.Sigma(Pose.Turn + 2))
+            : NoAngles;
 
     public override string ToString() => Solution.HasPosition ? $"{Point} {Position}" : $"{Point} {Status}";
 
+    internal bool IsLeftOut(int equation) => LeftOut?[equation] ?? false;
+
     /// <summary>The same observation solved without some of its equations.</summary>
-    internal Fix Without(bool[] leftOut, Solution solution) =>
+    internal Fix Without(bool[]? leftOut, Solution solution) =>
         new(Observation, Equations, solution, Solver, _note, leftOut);
 
-    private double? AngleSigma(int index) =>
-        PoseCovariance is { } known ? Math.Sqrt(Math.Max(0, known[index, index])) : Angles?.X;
+    /// <summary>Each reading's normalized residual, and its leverage under the solution's covariance.</summary>
+    internal (double Normalized, double Leverage)[] ExamineLinearly()
+    {
+        var rows = Linearization.At(Solution, Equations);
+        Matrix covariance = Solution.FullCovariance;
+        return [.. rows.Misfits.Select((misfit, i) => (misfit, rows.Leverage(i, covariance)))];
+    }
 
+    private FlatList<string> NameExcluded() =>
+        Equations
+            .Where((_, i) => IsLeftOut(i))
+            .Select(e => e.Sensor)
+            .Distinct()
+            .OrderBy(sensor => sensor.Index)
+            .Select(sensor => sensor.Name)
+            .ToFlatList();
+
+    /// <summary>From the covariance of shift and global turn to that of position and the three angles.</summary>
     private Matrix ToAngles(Matrix covariance)
     {
-        Matrix rates = Rotations.AngleRates(Solution.Pose.Rotation).ToMatrix() / Angle.Degree,
-            map = Matrix.Build.DenseIdentity(6);
+        Matrix rates = Rotations.AngleRates(Solution.Pose.Rotation).ToMatrix() / Angle.Degree;
         if (Solution.RollAxis is { } axis)
         {
             rates -= rates * Sym3.Outer(axis).ToMatrix();
         }
 
-        map.SetSubMatrix(3, 3, rates);
+        Matrix map = Matrix.Build.DenseIdentity(Pose.Size);
+        map.SetSubMatrix(Pose.Turn, Pose.Turn, rates);
         return map * covariance * map.Transpose();
     }
 
-    private FlatList<Residual> ComputeResiduals()
-    {
-        if (KnownResiduals is not null)
-        {
-            return KnownResiduals;
-        }
-
-        if (Solver is NetworkUncertaintySolver correlated)
-        {
-            return correlated.Residuals(this);
-        }
-
-        double[] gradient = new double[Solution.PoseCovariance is null ? 3 : 6];
-        return Equations
+    /// <summary>A residual's variance is 1 − h for a reading that took part, and 1 + h for one that did not.</summary>
+    private FlatList<Residual> ComputeResiduals() =>
+        (Solver?.Examine(this) ?? ExamineLinearly())
             .Select(
-                (equation, i) =>
-                {
-                    double normalized = equation.Residual(equation.Sensor.Pose, Solution.Pose, gradient);
-                    Column slope = Column.Build.Dense(gradient);
-                    double leverage = Solution.PoseCovariance is { } pose
-                        ? slope * pose * slope
-                        : Solution.Covariance.Quadratic(Vec3.From(gradient));
-                    bool excluded = LeftOut?[i] ?? false;
-                    return new Residual(Point, equation, normalized, excluded ? 1 + leverage : 1 - leverage, excluded);
-                }
+                (row, i) =>
+                    new Residual(
+                        Point,
+                        Equations[i],
+                        row.Normalized,
+                        IsLeftOut(i) ? 1 + row.Leverage : 1 - row.Leverage,
+                        IsLeftOut(i)
+                    )
             )
             .ToFlatList();
-    }
 }

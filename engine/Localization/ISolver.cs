@@ -5,9 +5,17 @@ namespace LvmTools.Localization;
 /// <summary>How a fix was made. Diagnostics use it to make the fix again with readings left out.</summary>
 internal interface ISolver
 {
-    /// <summary>3 for a point, 6 for a body.</summary>
-    int Unknowns { get; }
+    /// <summary>Whether it finds a pose, and not a point.</summary>
+    bool SolvesBody => false;
 
-    /// <param name="hint">A solution of nearly the same problem. Given one, a solver may skip its search for starting values.</param>
+    /// <summary>The method in words, for a report.</summary>
+    string Description { get; }
+
+    /// <param name="hint">
+    /// A solution of nearly the same problem. Given one, a solver may skip its search for starting values.
+    /// </param>
     Solution Solve(Equation[] equations, Solution? hint = null);
+
+    /// <summary>Each reading's normalized residual, and the share of its error that the solution follows.</summary>
+    (double Normalized, double Leverage)[] Examine(Fix fix) => fix.ExamineLinearly();
 }

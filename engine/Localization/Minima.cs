@@ -5,13 +5,20 @@ namespace LvmTools.Localization;
 /// <summary>Chooses among the local minima that a solver reached from its starting values.</summary>
 internal static class Minima
 {
-    /// <summary>
-    /// A lead in χ² of T picks the wrong one of two minima with probability Φ(−√T) at the most: 0.03 % here.
-    /// </summary>
+    /// <summary>A lead in χ² of T picks the wrong one of two minima with probability Φ(−√T) at the most: 0.03 % here.</summary>
     public const double DecisiveLead = 12;
 
     /// <summary>The user's hint overrules a larger lead, since it is knowledge and not noise.</summary>
     private const double LeadAgainstHint = 25;
+
+    /// <summary>A run that stopped early may undercut the minimum that it was heading for by this much, through rounding.</summary>
+    private const double UnfinishedHandicap = 0.01;
+
+    /// <summary>A hint decides only if one solution is farther from it than the other by this factor.</summary>
+    private const double DecisiveHintRatio = 1.02;
+
+    public static Func<Solution, double>? DistanceFrom(Vec3? near) =>
+        near is { } expected ? solution => solution.Pose.Origin.DistanceTo(expected) : null;
 
     /// <param name="separation">The squared distance of the second solution from the first, in the first one's sigmas.</param>
     /// <param name="hintDistance">How far a solution is from where it is expected, if anything is expected.</param>
@@ -26,24 +33,59 @@ internal static class Minima
             return minima[0];
         }
 
-        // A run that stopped early may undercut the minimum that it was heading for by rounding alone.
-        Solution[] ranked =
-        [
-            .. minima.OrderBy(m =>
-                (double.IsNaN(m.Statistic) ? double.MaxValue : m.Statistic) + (m.HasPosition ? 0 : 0.01)
-            ),
-        ];
-        Solution best = ranked[0];
-        if (!best.HasPosition)
+        Solution[] ranked = [.. minima.OrderBy(Rank)];
+        if (!ranked[0].HasPosition)
         {
-            return best;
+            return ranked[0];
         }
 
+        List<Solution> rivals = FindRivals(ranked, hintDistance is null ? DecisiveLead : LeadAgainstHint, separation);
+        if (rivals.Count == 1)
+        {
+            return rivals[0];
+        }
+
+        if (hintDistance is not null)
+        {
+            rivals = [.. rivals.OrderBy(hintDistance)];
+            if (hintDistance(rivals[1]) > DecisiveHintRatio * hintDistance(rivals[0]))
+            {
+                return rivals[0] with { Alternative = rivals[1] };
+            }
+        }
+
+        return Undecided(rivals[0], rivals[1], hadHint: hintDistance is not null);
+    }
+
+    /// <summary>The first as an ambiguous solution, with the second as its alternative.</summary>
+    public static Solution Undecided(Solution first, Solution second, bool hadHint)
+    {
+        Solution Offer(Solution one, Solution other) =>
+            one with
+            {
+                Status = FixStatus.Ambiguous,
+                Reason = FixMessages.TwoSolutions(one.Pose, other.Pose, hadHint),
+            };
+        return Offer(first, second) with { Alternative = Offer(second, first) };
+    }
+
+    private static double Rank(Solution minimum) =>
+        (double.IsNaN(minimum.Statistic) ? double.MaxValue : minimum.Statistic)
+        + (minimum.HasPosition ? 0 : UnfinishedHandicap);
+
+    /// <summary>The best minimum, and those within a lead of it that lie more than a sigma from each other.</summary>
+    private static List<Solution> FindRivals(
+        Solution[] ranked,
+        double lead,
+        Func<Solution, Solution, double> separation
+    )
+    {
         // Where even the best fit is poor, the readings are noisier than stated, and a lead means that much less.
-        double noise = Math.Max(1, best.Statistic / Math.Max(1, 2 * best.DegreesOfFreedom));
-        double limit = best.Statistic + noise * (hintDistance is null ? DecisiveLead : LeadAgainstHint);
+        Solution best = ranked[0];
+        double varianceFactor = Math.Max(1, best.Statistic / Math.Max(1, 2 * best.DegreesOfFreedom));
+        double limit = best.Statistic + varianceFactor * lead;
         List<Solution> rivals = [best];
-        foreach (Solution other in ranked.Where(m => m.HasPosition && m.Statistic < limit))
+        foreach (Solution other in ranked.Where(minimum => minimum.HasPosition && minimum.Statistic < limit))
         {
             if (rivals.TrueForAll(rival => separation(rival, other) > 1))
             {
@@ -51,40 +93,6 @@ internal static class Minima
             }
         }
 
-        if (rivals.Count == 1)
-        {
-            return best;
-        }
-
-        if (hintDistance is not null)
-        {
-            rivals = [.. rivals.OrderBy(hintDistance)];
-
-            // A hint that lies midway decides nothing.
-            if (hintDistance(rivals[1]) > 1.02 * hintDistance(rivals[0]))
-            {
-                return rivals[0] with { Alternative = rivals[1] };
-            }
-        }
-
-        Solution Offer(Solution one, Solution other) =>
-            one with
-            {
-                Status = FixStatus.Ambiguous,
-                Reason = Explain(one.Pose, other.Pose, hintDistance is not null),
-            };
-        return Offer(rivals[0], rivals[1]) with { Alternative = Offer(rivals[1], rivals[0]) };
-    }
-
-    private static string Explain(in Pose one, in Pose other, bool hinted)
-    {
-        double turn = Rotations.Log(one.Rotation * other.Rotation.Transposed).Length / Angle.Degree;
-        string what = turn == 0 ? "Two positions" : Invariant($"Two poses, turned by {turn:0.#}° against each other,");
-        return $"{what} fit about equally well: {one.Origin} and {other.Origin}. "
-            + (
-                hinted
-                    ? "The hint is as near to one as to the other."
-                    : "Use -Near, or add a sensor that tells them apart."
-            );
+        return rivals;
     }
 }

@@ -6,26 +6,23 @@ namespace LvmTools.Localization;
 /// <summary>The unweighted least-squares meeting point of the laser planes: the "LSE" of Hao et al. (2020), equation 14.</summary>
 internal sealed class PlaneIntersectionSolver : ISolver
 {
-    public int Unknowns => 3;
+    public string Description => "plane intersection";
 
     public Solution Solve(Equation[] equations, Solution? hint = null)
     {
         if (Array.Exists(equations, e => !e.TryPlane(out _, out _)))
         {
-            return Solution.Underdetermined(
-                "Plane intersection cannot use distances, or an elevation without its azimuth. Use -Method Gls."
-            );
+            return Solution.Underdetermined(FixMessages.NeedsPlanes);
         }
 
-        if (equations.Length < 3)
+        if (equations.Length < Solution.PointSize)
         {
-            return Solution.Underdetermined(Shortfall.OfReadings(equations, 3, "A point"));
+            return Solution.Underdetermined(FixMessages.TooFewReadings(equations, Solution.PointSize, "A point"));
         }
 
-        Vec3 anchor = equations[0].Centre,
-            right = default;
-        Sym3 normal = default,
-            noise = default;
+        Vec3 anchor = equations[0].Centre;
+        Sym3 normal = default;
+        Vec3 right = default;
         foreach (Equation equation in equations)
         {
             equation.TryPlane(out Vec3 n, out double offset);
@@ -33,26 +30,31 @@ internal sealed class PlaneIntersectionSolver : ISolver
             right += (offset - n.Dot(anchor)) * n;
         }
 
-        bool regular = normal.TryInvert(out Sym3 inverse);
+        bool isRegular = normal.TryInvert(out Sym3 inverse);
         Vec3 position = anchor + inverse * right;
-        double statistic = PointSolver.Accumulate(equations, position, out Sym3 information, out Vec3 pull);
-        foreach (Equation equation in equations)
+        Sym3 covariance = Propagate(equations, position, inverse);
+        double statistic = PointSolver.Accumulate(equations, position, out Sym3 information, out Vec3 weightedRight);
+        if (!isRegular || !information.TryInvert(out Sym3 best) || !Determinacy.Holds(covariance, equations, position))
         {
-            // A plane's sigma in millimetres is one over the normalized gradient, so each weight is wrong by that much.
-            equation.TryPlane(out Vec3 n, out _);
-            equation.Residual(position, out Vec3 gradient);
-            noise += Sym3.Outer(inverse * n / gradient.Length);
-        }
-
-        if (!regular || !information.TryInvert(out Sym3 best) || !Shortfall.IsSmallEnough(noise, equations, position))
-        {
-            return Solution.Underdetermined(Shortfall.OfGeometry(equations, normal));
+            return Solution.Underdetermined(FixMessages.WeakGeometry(equations, normal));
         }
 
         // The χ² distribution holds at the weighted minimum, which lies this much lower.
-        return new(Pose.At(position), Math.Max(0, statistic - best.Quadratic(pull)), equations.Length - 3)
+        statistic = Math.Max(0, statistic - best.Quadratic(weightedRight));
+        return new(Pose.At(position), statistic, equations.Length - Solution.PointSize) { Covariance = covariance };
+    }
+
+    /// <summary>Each plane moves the point by N⁻¹·n times its own sigma, which is one over the normalized gradient.</summary>
+    private static Sym3 Propagate(Equation[] equations, Vec3 position, in Sym3 inverse)
+    {
+        Sym3 covariance = default;
+        foreach (Equation equation in equations)
         {
-            Covariance = noise,
-        };
+            equation.TryPlane(out Vec3 n, out _);
+            equation.Residual(position, out Vec3 gradient);
+            covariance += Sym3.Outer(inverse * n / gradient.Length);
+        }
+
+        return covariance;
     }
 }

@@ -1,5 +1,6 @@
 using LvmTools.Geometry;
 using LvmTools.Sensors;
+using LvmTools.Solving;
 
 namespace LvmTools.Localization;
 
@@ -9,73 +10,28 @@ internal sealed class PointSolver(Vec3? near = null) : ISolver
     /// <summary>Iteration ends once a step would lower χ² by less than this: it is then under 10⁻⁴ sigmas long.</summary>
     public const double Tolerance = 1e-8;
 
-    public int Unknowns => 3;
+    private const int MostPlainSteps = 10;
+    private const int MostDampedSteps = 200;
 
-    public Solution Solve(Equation[] equations, Solution? hint = null)
-    {
-        if (equations.Length < 3)
-        {
-            return Solution.Underdetermined(Shortfall.OfReadings(equations, 3, "A point"));
-        }
+    /// <summary>A large χ² has large rounding errors, so the tolerance grows by this share of it.</summary>
+    private const double ToleranceGrowth = 1e-4;
 
-        var linear = new LinearStart(equations, Mat3.Identity);
-        Solution? direct = linear.TryUnique(out Vec3 start) ? Refine(equations, start) : null;
-        if (direct is { Status: FixStatus.Solved } && direct.Statistic < Plausible(direct.DegreesOfFreedom))
-        {
-            return direct;
-        }
-
-        List<Solution> minima = direct is null ? [] : [direct];
-        minima.AddRange(linear.Candidates().Select(candidate => Refine(equations, candidate)));
-        bool hasLoneElevation = Array.Exists(equations, e =>
-            e.Quantity == Quantity.Elevation && double.IsNaN(e.Partner)
-        );
-        if (!minima.Exists(minimum => minimum.HasPosition) || (direct is null && hasLoneElevation))
-        {
-            minima.AddRange(linear.Scattered().Select(candidate => Refine(equations, candidate)));
-        }
-
-        return Minima.Choose(
-            minima,
-            Separation,
-            near is { } expected ? solution => solution.Pose.Origin.DistanceTo(expected) : null
-        );
-    }
+    public string Description => "generalized least squares";
 
     /// <summary>Above this χ² some reading is grossly wrong, and the closed-form start may have led to the wrong minimum.</summary>
-    public static double Plausible(double freedom) => 50 + 5 * freedom;
+    public static double LargestPlausibleStatistic(double freedom) => 50 + 5 * freedom;
 
     /// <summary>The minimum that is reached from a starting value.</summary>
-    public static Solution Refine(Equation[] equations, Vec3 start)
-    {
-        // Plain Gauss-Newton follows the curved valley of one very precise distance, where damping would crawl.
-        Vec3 position = start;
-        double ceiling = double.NaN;
-        for (int iteration = 0; iteration < 10; iteration++)
-        {
-            double cost = Accumulate(equations, position, out Sym3 normal, out Vec3 right);
-            ceiling = iteration == 0 ? cost + 1 : ceiling;
-            if (!normal.TryInvert(out Sym3 inverse))
-            {
-                break;
-            }
-
-            Vec3 step = inverse * right;
-            position += step;
-            if (step.Dot(right) < Tolerance * (1 + 1e-4 * cost) && cost <= ceiling)
-            {
-                return Judge(equations, position, Math.Max(0, cost - step.Dot(right)), normal, converged: true);
-            }
-        }
-
-        return RefineWithDamping(equations, start);
-    }
+    public static Solution Refine(Equation[] equations, Vec3 start) =>
+        RefinePlainly(equations, start) ?? RefineWithDamping(equations, start);
 
     /// <summary>χ² at a position, with the normal equations of the step from there.</summary>
     public static double Accumulate(ReadOnlySpan<Equation> equations, in Vec3 position, out Sym3 normal, out Vec3 right)
     {
+        // Locals stay in registers, which out parameters do not.
         double cost = 0;
-        (Sym3 matrix, Vec3 vector) = (default, default);
+        Sym3 matrix = default;
+        Vec3 vector = default;
         foreach (ref readonly Equation equation in equations)
         {
             double residual = equation.Residual(position, out Vec3 gradient);
@@ -84,59 +40,142 @@ internal sealed class PointSolver(Vec3? near = null) : ISolver
             vector += residual * gradient;
         }
 
-        (normal, right) = (matrix, vector);
+        normal = matrix;
+        right = vector;
         return cost;
+    }
+
+    /// <summary>The squared distance of one position from another, in the first one's sigmas.</summary>
+    public static double Separation(Solution one, Solution other) =>
+        one.Covariance.TryInvert(out Sym3 normal) ? normal.Quadratic(other.Pose.Origin - one.Pose.Origin) : 0;
+
+    public Solution Solve(Equation[] equations, Solution? hint = null)
+    {
+        if (equations.Length < Solution.PointSize)
+        {
+            return Solution.Underdetermined(FixMessages.TooFewReadings(equations, Solution.PointSize, "A point"));
+        }
+
+        var linear = new LinearStart(equations, Mat3.Identity);
+        Solution? direct = linear.TryUnique(out Vec3 start) ? Refine(equations, start) : null;
+        bool isPlausible =
+            direct is { Status: FixStatus.Solved }
+            && direct.Statistic < LargestPlausibleStatistic(direct.DegreesOfFreedom);
+        return isPlausible ? direct! : Search(equations, linear, direct);
+    }
+
+    /// <summary>Gauss-Newton follows the curved valley of one very precise distance, where damping would crawl.</summary>
+    /// <returns>Null unless it settles, and no higher than it began.</returns>
+    private static Solution? RefinePlainly(Equation[] equations, Vec3 position)
+    {
+        double ceiling = double.NaN;
+        for (int iteration = 0; iteration < MostPlainSteps; iteration++)
+        {
+            double cost = Accumulate(equations, position, out Sym3 normal, out Vec3 right);
+            if (iteration == 0)
+            {
+                ceiling = cost + 1;
+            }
+
+            if (!normal.TryInvert(out Sym3 inverse))
+            {
+                return null;
+            }
+
+            Vec3 step = inverse * right;
+            double gain = step.Dot(right);
+            position += step;
+            if (gain < Tolerance * (1 + ToleranceGrowth * cost) && cost <= ceiling)
+            {
+                return Conclude(equations, position, Math.Max(0, cost - gain), normal, StopReason.SmallStep);
+            }
+        }
+
+        return null;
     }
 
     /// <summary>Levenberg-Marquardt, for gross errors and degenerate geometry.</summary>
     private static Solution RefineWithDamping(Equation[] equations, Vec3 position)
     {
-        double cost = Accumulate(equations, position, out Sym3 normal, out Vec3 right),
-            damping = 1e-6;
-        bool converged = false;
-        for (int iteration = 0; iteration < 200 && !converged && double.IsFinite(cost); iteration++)
+        double cost = Accumulate(equations, position, out Sym3 normal, out Vec3 right);
+        Solution Stop(StopReason reason) => Conclude(equations, position, cost, normal, reason);
+
+        Damping damping = Damping.Initial;
+        for (int iteration = 0; iteration < MostDampedSteps; iteration++)
         {
-            double ridge = damping * normal.Trace;
-            (normal + Sym3.Diagonal(new(ridge, ridge, ridge))).TryInvert(out Sym3 inverse);
+            if (!double.IsFinite(cost))
+            {
+                return Stop(StopReason.CostNotFinite);
+            }
+
+            double ridge = damping.Value * normal.Trace;
+            bool isFactored = (normal + Sym3.Diagonal(new(ridge, ridge, ridge))).TryInvert(out Sym3 inverse);
             Vec3 trial = position + inverse * right;
             double trialCost = Accumulate(equations, trial, out Sym3 trialNormal, out Vec3 trialRight);
-            if (trialCost < cost)
+            if (isFactored && trialCost < cost)
             {
-                converged = cost - trialCost < Tolerance * (1 + cost) && damping < 1e-7;
-                (position, cost, normal, right, damping) = (
-                    trial,
-                    trialCost,
-                    trialNormal,
-                    trialRight,
-                    Math.Max(damping / 5, 1e-15)
-                );
+                bool isSmall = cost - trialCost < Tolerance * (1 + cost);
+                position = trial;
+                cost = trialCost;
+                normal = trialNormal;
+                right = trialRight;
+                if (isSmall && damping.IsNegligible)
+                {
+                    return Stop(StopReason.SmallStep);
+                }
+
+                damping = damping.Eased(isSmall);
+                continue;
             }
-            else
+
+            damping = damping.Raised();
+            if (damping.IsExhausted)
             {
-                // No downhill step is left, however short.
-                converged = (damping *= 8) > 1e4;
+                return Stop(Damping.ReasonWhenExhausted(isFactored));
             }
         }
 
-        return Judge(equations, position, cost, normal, converged);
+        return Stop(StopReason.IterationLimit);
     }
 
-    private static Solution Judge(Equation[] equations, Vec3 position, double cost, in Sym3 normal, bool converged)
+    private static Solution Conclude(Equation[] equations, Vec3 position, double cost, in Sym3 normal, StopReason stop)
     {
-        bool determined =
-            normal.TryInvert(out Sym3 covariance) && Shortfall.IsSmallEnough(covariance, equations, position);
-        (FixStatus status, string reason) =
-            !determined && double.IsFinite(cost) ? (FixStatus.Underdetermined, "")
-            : converged ? (FixStatus.Solved, "")
-            : (FixStatus.NotConverged, Shortfall.NoConvergence);
-        return new(Pose.At(position), cost, equations.Length - 3)
+        bool isDetermined = normal.TryInvert(out Sym3 covariance) && Determinacy.Holds(covariance, equations, position);
+        var solution = new Solution(Pose.At(position), cost, equations.Length - Solution.PointSize)
         {
-            Status = status,
             Covariance = covariance,
-            Reason = status == FixStatus.Underdetermined ? Shortfall.OfGeometry(equations, normal) : reason,
         };
+        if (!isDetermined && double.IsFinite(cost))
+        {
+            return solution with
+            {
+                Status = FixStatus.Underdetermined,
+                Reason = FixMessages.WeakGeometry(equations, normal),
+            };
+        }
+
+        return stop.IsMinimum()
+            ? solution
+            : solution with
+            {
+                Status = FixStatus.NotConverged,
+                Reason = FixMessages.NoConvergence,
+            };
     }
 
-    private static double Separation(Solution one, Solution other) =>
-        one.Covariance.TryInvert(out Sym3 normal) ? normal.Quadratic(other.Pose.Origin - one.Pose.Origin) : 0;
+    /// <summary>Tries both mirror solutions and, where the closed form cannot be trusted, starts all around.</summary>
+    private Solution Search(Equation[] equations, LinearStart linear, Solution? direct)
+    {
+        List<Solution> minima = direct is null ? [] : [direct];
+        minima.AddRange(linear.Candidates().Select(candidate => Refine(equations, candidate)));
+
+        // A cone gives no plane, so the closed form has not seen it.
+        bool hasLoneCone = Array.Exists(equations, e => e.Info.Locus == Locus.Cone && !e.HasPartner);
+        if (!minima.Exists(minimum => minimum.HasPosition) || (direct is null && hasLoneCone))
+        {
+            minima.AddRange(linear.Scattered().Select(candidate => Refine(equations, candidate)));
+        }
+
+        return Minima.Choose(minima, Separation, Minima.DistanceFrom(near));
+    }
 }

@@ -22,8 +22,12 @@ public sealed class Residual
         bool isExcluded = false
     )
     {
-        (Point, Sensor, Target, Quantity, IsExcluded) = (point, sensor, target, quantity, isExcluded);
-        Sigma = sigma * quantity.UserScale();
+        Point = point;
+        Sensor = sensor;
+        Target = target;
+        Quantity = quantity;
+        IsExcluded = isExcluded;
+        Sigma = sigma * quantity.Info().UserScale;
         Value = normalized * Sigma;
         bool isChecked = redundancy > LeastRedundancy;
         Standardized = isChecked ? normalized / Math.Sqrt(redundancy) : 0;
@@ -49,7 +53,7 @@ public sealed class Residual
     public string Sensor { get; }
     public string Target { get; }
     public Quantity Quantity { get; }
-    public string Unit => Quantity.Unit();
+    public string Unit => Quantity.Info().Unit;
 
     /// <summary>Measured less expected. A face II reading is first brought to face I.</summary>
     public double Value { get; }

@@ -17,6 +17,9 @@ public enum FixStatus
 /// <summary>What a solver found. The pose's origin is the reported point; it is kept even where the status disowns it.</summary>
 internal sealed record Solution(Pose Pose, double Statistic, int DegreesOfFreedom)
 {
+    /// <summary>The number of a point's unknowns.</summary>
+    public const int PointSize = 3;
+
     public FixStatus Status { get; init; }
     public string Reason { get; init; } = "";
 
@@ -33,7 +36,19 @@ internal sealed record Solution(Pose Pose, double Statistic, int DegreesOfFreedo
     public Solution? Alternative { get; init; }
 
     public bool HasPosition => Status is FixStatus.Solved or FixStatus.Ambiguous;
+    public int PoseSize => PoseCovariance is null ? PointSize : Pose.Size;
+
+    /// <summary>Of all unknowns, whether three or six.</summary>
+    public Matrix FullCovariance => PoseCovariance ?? Covariance.ToMatrix();
 
     public static Solution Underdetermined(string reason) =>
         new(Pose.At(Vec3.Unknown), double.NaN, 0) { Status = FixStatus.Underdetermined, Reason = reason };
+
+    /// <summary>The same with another covariance of its three or six unknowns.</summary>
+    public Solution With(Matrix covariance) =>
+        this with
+        {
+            Covariance = Sym3.From(covariance),
+            PoseCovariance = covariance.RowCount == Pose.Size ? covariance : null,
+        };
 }

@@ -104,7 +104,7 @@ public static class Coverage
                 {
                     rows[lane * layout.Length + column] =
                         !sensor.Sees(at) ? double.NaN
-                        : quantity.IsLength() ? at.DistanceTo(sensor.Pose.Origin)
+                        : quantity.Info().Locus == Locus.Sphere ? at.DistanceTo(sensor.Pose.Origin)
                         : 0;
                 }
 
@@ -129,7 +129,7 @@ public static class Coverage
                 var variances = new Vec3(state.Normal.XX.At(lane), state.Normal.YY.At(lane), state.Normal.ZZ.At(lane));
                 bool locates =
                     variances.X + variances.Y + variances.Z
-                    < Math.Pow(Shortfall.LargestRelativeSigma, 2) * state.Nearest.At(lane);
+                    < Math.Pow(Determinacy.LargestRelativeSigma, 2) * state.Nearest.At(lane);
                 bool detects = locates && redundancy.At(lane) >= LeastRedundancy;
                 cells.Add(
                     new(network, positions[first + lane], locates ? Sym3.Diagonal(variances).Sigmas : Vec3.Unknown)

@@ -81,13 +81,9 @@ public static class MonteCarlo
         var batch = new BatchLocalizer(seeing, null, new() { Near = position });
         (double Value, double Sigma)[] truth =
         [
-            .. batch.Layout.Select(column =>
-                column.Sensor.Model.Predict(column.Quantity, column.Sensor.Pose.ToLocal(position), out _)
-                    * column.Quantity.UserScale()
-                    is var value
-                    ? (value, column.Sensor.Sigma(column.Quantity, value)!.Value)
-                    : default
-            ),
+            .. from column in batch.Layout
+            let value = column.Sensor.Expected(column.Quantity, position)
+            select (value, column.Sensor.Sigma(column.Quantity, value)!.Value),
         ];
         using var buffers = new ThreadLocal<(double[], BatchFix[])>(() =>
             (new double[BatchLocalizer.Share * truth.Length], new BatchFix[BatchLocalizer.Share])

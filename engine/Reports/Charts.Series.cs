@@ -18,7 +18,7 @@ public static partial class Charts
         (int Index, Residual Item)[] shown = [.. Plot.Thinned([.. all.Index()], each => each.Item.Standardized)];
         bool isNamed = shown.DistinctBy(each => each.Item.Sensor).Count() <= Chart.Colours.Length;
         IEnumerable<Trace> traces = shown
-            .GroupBy(each => isNamed ? each.Item.Sensor : each.Item.Quantity.Word())
+            .GroupBy(each => isNamed ? each.Item.Sensor : each.Item.Quantity.Info().Word)
             .Select(same =>
             {
                 Scatter trace = Plot.Flat(

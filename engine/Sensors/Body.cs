@@ -24,7 +24,8 @@ public sealed class Body
 
     public Body(IEnumerable<Target> targets, Vec3? tip = null)
     {
-        (Targets, Tip) = (targets.ToFlatList(), tip);
+        Targets = targets.ToFlatList();
+        Tip = tip;
         foreach (Target target in Targets)
         {
             if (!_byName.TryAdd(target.Name, target))

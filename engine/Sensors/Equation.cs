@@ -1,81 +1,100 @@
 using LvmTools.Geometry;
 using LvmTools.Sensors.Models;
+using LvmTools.Sensors.Noise;
 
 namespace LvmTools.Sensors;
 
-/// <summary>A reading bound to its sensor, in millimetres and radians. Every solver works on these and names no kind of sensor.</summary>
+/// <summary>
+/// A reading bound to its sensor, in millimetres and radians. Every solver works on these and names no kind of sensor.
+/// </summary>
 internal struct Equation
 {
     public Reading Reading;
     public PreparedSensor Sensor;
     public SensorModel Model;
-    public Quantity Quantity;
+    public QuantityInfo Info;
     public double Value;
-    public double Sigma;
+    public NoiseModel Noise;
 
     /// <summary>The other angle of the same direction, or NaN.</summary>
     public double Partner;
 
+    /// <summary>Reflector height less instrument height, along the sensor's z axis.</summary>
+    public double Height;
+
     /// <summary>The target relative to the point that the fix reports, in the body's frame; zero for a point.</summary>
     public Vec3 Offset;
 
-    /// <summary>The way that the target faces in the body's frame; zero where it is seen from all sides.</summary>
-    public Vec3 Normal;
+    /// <summary>The body's target that was seen; null for a point.</summary>
+    public Target? Target;
 
-    /// <summary>The return distance less the distance, or NaN; and the sigma of that difference, or NaN.</summary>
-    public double TwoWay,
-        TwoWaySigma;
+    /// <summary>The same path measured the other way, if it was.</summary>
+    public TwoWay? TwoWay;
+
+    public readonly Quantity Quantity => Info.Quantity;
+    public readonly double Sigma => Noise.Sigma;
+    public readonly bool HasPartner => !double.IsNaN(Partner);
+
+    /// <summary>Whether the reading puts the target on a sphere about the sensor.</summary>
+    public readonly bool IsSphere => Info.Locus == Locus.Sphere;
 
     /// <summary>Whether this is the first of two angles that give a direction.</summary>
-    public readonly bool IsRay => Quantity.IsFirstAngle() && !double.IsNaN(Partner);
+    public readonly bool IsRay => Info.LeadsPair && HasPartner;
 
     /// <summary>The direction to the target in the sensor's frame, where <see cref="IsRay"/>.</summary>
     public readonly Vec3 Direction => Model.Direction(Value, Partner);
 
-    /// <summary>(measured − expected)/σ, and the gradient of expected/σ with respect to the target's global position.</summary>
-    public readonly double Residual(in Vec3 target, out Vec3 gradient) => Residual(Sensor.Pose, target, out gradient);
+    /// <summary>The centre of this reading's sphere or ray, allowing for instrument and reflector heights.</summary>
+    public readonly Vec3 Centre => Height == 0 ? Sensor.Pose.Origin : Sensor.Pose.ToGlobal(-Height * Vec3.UnitZ);
 
-    /// <summary>The same for a sensor at a trial pose.</summary>
-    public readonly double Residual(in Pose sensor, in Vec3 target, out Vec3 gradient)
+    public readonly bool Observes(DatumFeatures feature) => (Info.Observes & feature) != 0;
+
+    /// <summary>(measured − expected)/σ, and the gradient of expected/σ by the target's global position.</summary>
+    public readonly double Residual(in Vec3 target, out Vec3 gradient) => Residual(Sensor, target, out gradient);
+
+    /// <summary>The same for the sensor in a trial state.</summary>
+    public readonly double Residual(PreparedSensor sensor, in Vec3 target, out Vec3 gradient)
     {
-        Vec3 local = sensor.ToLocal(target);
-        double misfit = Value - Model.Predict(Quantity, local with { Z = local.Z + Reading.Height }, out Vec3 slope),
-            weight = 1 / Sigma;
-        gradient = weight * (sensor.Rotation * slope);
-        return weight * (Quantity.IsLength() ? misfit : Angle.Wrap(misfit));
+        double expected = Model.Predict(Quantity, ToLocal(sensor, target), out Vec3 slope);
+        double weight = 1 / Sigma;
+        gradient = weight * (sensor.Pose.Rotation * slope);
+        return weight * Info.Difference(Value, expected);
     }
 
-    /// <summary>The residual for a body at a pose, and its gradient by shift and, if there is room for six, by turn.</summary>
-    public readonly double Residual(in Pose sensor, in Pose body, Span<double> gradient)
+    /// <summary>The residual for a point or body at a pose.</summary>
+    public readonly double Residual(in Pose body) => Residual(body.ToGlobal(Offset), out _);
+
+    /// <summary>The same with its gradient by shift and, if there is room for six, by turn.</summary>
+    public readonly double Residual(in Pose body, Span<double> gradient) => Residual(Sensor, body, gradient);
+
+    public readonly double Residual(PreparedSensor sensor, in Pose body, Span<double> gradient)
     {
         Vec3 arm = body.Rotation * Offset;
         double residual = Residual(sensor, body.Origin + arm, out Vec3 slope);
         slope.CopyTo(gradient);
-        if (gradient.Length == 6)
+        if (gradient.Length == Pose.Size)
         {
-            arm.Cross(slope).CopyTo(gradient[3..]);
+            arm.Cross(slope).CopyTo(gradient[Pose.Turn..]);
         }
 
         return residual;
     }
 
     /// <summary>Turns the gradient by the target's position into that by the sensor's shift and turn.</summary>
-    public readonly void SensorGradient(in Pose sensor, Vec3 target, Vec3 slope, Span<double> gradient)
+    public readonly void SensorGradient(PreparedSensor sensor, Vec3 target, Vec3 slope, Span<double> gradient)
     {
+        Vec3 byTurn = Model.HasOrientation ? slope.Cross(target - sensor.Pose.Origin) : default;
         (-slope).CopyTo(gradient);
-        (Model.HasOrientation ? slope.Cross(target - sensor.Origin) : default).CopyTo(gradient[3..]);
+        byTurn.CopyTo(gradient[Pose.Turn..]);
     }
-
-    /// <summary>The centre of this reading's sphere or ray, allowing for instrument and reflector heights.</summary>
-    public readonly Vec3 Centre =>
-        Reading.Height == 0 ? Sensor.Pose.Origin : Sensor.Pose.ToGlobal(-Reading.Height * Vec3.UnitZ);
 
     /// <summary>The global plane normal·p = offset that holds the target, if the reading gives one.</summary>
     public readonly bool TryPlane(out Vec3 normal, out double offset)
     {
-        if (Quantity.IsLength())
+        if (IsSphere)
         {
-            (normal, offset) = (default, 0);
+            normal = default;
+            offset = 0;
             return false;
         }
 
@@ -83,4 +102,16 @@ internal struct Equation
         offset += normal.Dot(Centre);
         return normal.IsFinite;
     }
+
+    private readonly Vec3 ToLocal(PreparedSensor sensor, in Vec3 target)
+    {
+        Vec3 local = sensor.Pose.ToLocal(target);
+        return local with { Z = local.Z + Height };
+    }
+}
+
+/// <summary>A return distance less its distance, and the sigma of that difference, in millimetres.</summary>
+internal sealed record TwoWay(double Difference, double Sigma)
+{
+    public double Normalized => Difference / Sigma;
 }

@@ -5,13 +5,13 @@ namespace LvmTools.Sensors;
 /// <summary>The sensors in use, posed in one frame.</summary>
 public sealed class Network
 {
-    private readonly Dictionary<string, PreparedSensor> _byName = new(StringComparer.Ordinal),
-        _byAlias;
+    private readonly Dictionary<string, PreparedSensor> _byName = new(StringComparer.Ordinal);
+    private readonly Dictionary<string, PreparedSensor> _byAlias;
 
     public Network(IEnumerable<Sensor> sensors)
         : this(sensors, null) { }
 
-    internal Network(IEnumerable<Sensor> sensors, CovarianceMatrix? covariance, string? source = null)
+    internal Network(IEnumerable<Sensor> sensors, NetworkCovariance? covariance, string? source = null)
     {
         Sensors = sensors.ToFlatList();
         if (Sensors.Count > Limits.Sensors)
@@ -20,34 +20,28 @@ public sealed class Network
         }
 
         Prepared = [.. Sensors.Select((sensor, index) => new PreparedSensor(sensor, index) { Source = source })];
-        foreach (PreparedSensor station in Prepared)
+        foreach (PreparedSensor sensor in Prepared)
         {
-            if (!_byName.TryAdd(station.Name, station))
+            if (!_byName.TryAdd(sensor.Name, sensor))
             {
-                throw new LvmException($"Two sensors are named {Words.Quote(station.Name)}. Rename one of them.");
+                throw new LvmException($"Two sensors are named {Words.Quote(sensor.Name)}. Rename one of them.");
             }
         }
 
-        // Captures name a station by its id and live decks by its channel, whatever the network calls it.
-        _byAlias = Prepared
-            .SelectMany(
-                station => new[] { station.Stated.Uid, Invariant($"{station.Stated.Channel}") },
-                (station, alias) => (station, alias)
-            )
-            .GroupBy(each => each.alias ?? "", each => each.station)
-            .Where(same => same.Key != "" && same.Count() == 1)
-            .ToDictionary(same => same.Key, same => same.First());
-        (Covariance, Source) = (covariance, source);
+        _byAlias = FindAliases(Prepared);
+        JointCovariance = covariance;
+        Source = source;
     }
 
     public FlatList<Sensor> Sensors { get; }
 
     /// <summary>
-    /// The covariance of the poses from a calibration, or null. Each sensor has six rows: its shift in millimetres, then its
-    /// turn about the global x, y and z axes in radians.
+    /// The covariance of the poses from a calibration, or null. Each sensor has six rows: its shift in millimetres, then
+    /// its turn about the global x, y and z axes in radians.
     /// </summary>
-    public CovarianceMatrix? Covariance { get; }
+    public CovarianceMatrix? Covariance => JointCovariance?.OfPoses;
 
+    internal NetworkCovariance? JointCovariance { get; }
     internal PreparedSensor[] Prepared { get; }
 
     /// <summary>The file that the network was read from.</summary>
@@ -57,9 +51,10 @@ public sealed class Network
 
     internal PreparedSensor? Find(string name) => _byName.GetValueOrDefault(name) ?? _byAlias.GetValueOrDefault(name);
 
-    internal PreparedSensor Get(string name, Place place = default) =>
-        Find(name)
-        ?? throw new LvmException(
+    internal PreparedSensor Get(string name, Place place = default) => Find(name) ?? throw Unknown(name, place);
+
+    internal LvmException Unknown(string name, Place place) =>
+        new(
             Problem.UnknownSensor,
             $"The network has no sensor {Words.Quote(name)}; it has {Words.List(_byName.Keys)}.",
             place
@@ -68,11 +63,23 @@ public sealed class Network
     /// <summary>Throws unless every sensor's pose is known.</summary>
     internal void RequirePoses()
     {
-        if (Prepared.Where(station => !station.IsPosed).Select(station => station.Name).ToArray() is [_, ..] unknown)
+        string[] unknown = [.. Prepared.Where(sensor => !sensor.IsPosed).Select(sensor => sensor.Name)];
+        if (unknown.Length > 0)
         {
             throw new LvmException(
                 $"The pose of {Words.List(unknown)} is not known. Fill it in, or find it with Invoke-LvmCalibration."
             );
         }
     }
+
+    /// <summary>Captures name a station by its id and live decks by its channel, whatever the network calls it.</summary>
+    private static Dictionary<string, PreparedSensor> FindAliases(PreparedSensor[] sensors) =>
+        (
+            from sensor in sensors
+            from alias in new[] { sensor.Stated.Uid ?? "", Invariant($"{sensor.Stated.Channel}") }
+            where alias != ""
+            group sensor by alias
+        )
+            .Where(claimants => claimants.Count() == 1)
+            .ToDictionary(claimants => claimants.Key, claimants => claimants.First());
 }

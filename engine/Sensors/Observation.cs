@@ -6,7 +6,9 @@ public sealed class Observation
     public Observation(string point, double? time, IEnumerable<Reading> readings)
     {
         ArgumentNullException.ThrowIfNull(point);
-        (Point, Time, Items) = (point, time, [.. readings]);
+        Point = point;
+        Time = time;
+        Items = [.. readings];
         if (Items.Length > Limits.ReadingsPerObservation)
         {
             throw Limits.Exceeded(

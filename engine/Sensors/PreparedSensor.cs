@@ -1,30 +1,50 @@
 using LvmTools.Geometry;
 using LvmTools.Sensors.Models;
+using LvmTools.Sensors.Noise;
 
 namespace LvmTools.Sensors;
 
 /// <summary>A sensor made ready for computing: its model, and its pose as a matrix.</summary>
 internal sealed class PreparedSensor
 {
+    /// <summary>A field, so that the solvers' inner loops do not copy it.</summary>
     public readonly Pose Pose;
+
+    /// <summary>Nearer than this, in millimetres, a target has no direction.</summary>
+    private const double LeastRange = 1e-6;
 
     /// <summary>A beacon's readings do not depend on how it is turned, but its field of view does.</summary>
     private readonly Pose _view;
 
     public PreparedSensor(Sensor sensor, int index)
     {
-        (Stated, Index, Model) = (sensor, index, SensorModel.For(sensor));
-        Pose = Model.HasOrientation ? sensor.Pose : Pose.At(sensor.Position);
+        Stated = sensor;
+        Index = index;
+        Model = SensorModel.For(sensor);
         _view = sensor.Pose;
+        Pose = Model.HasOrientation ? _view : Pose.At(sensor.Position);
         IsPosed = Pose.Origin.IsFinite && double.IsFinite(Pose.Rotation.Determinant);
     }
 
-    private PreparedSensor(PreparedSensor other, in Pose pose) =>
-        (Stated, Index, Model, Pose, _view, IsPosed) = (other.Stated, other.Index, other.Model, pose, pose, true);
+    private PreparedSensor(PreparedSensor other, in Pose pose)
+    {
+        Stated = other.Stated;
+        Index = other.Index;
+        Model = other.Model;
+        _view = pose;
+        Pose = pose;
+        IsPosed = true;
+    }
 
+    /// <summary>The sensor as the network states it.</summary>
     public Sensor Stated { get; }
+
     public string Name => Stated.Name;
+    public string System => Stated.System;
+
+    /// <summary>Its place in the network.</summary>
     public int Index { get; }
+
     public SensorModel Model { get; }
     public bool IsPosed { get; }
 
@@ -34,39 +54,37 @@ internal sealed class PreparedSensor
     /// <summary>This sensor at a trial pose.</summary>
     public PreparedSensor At(in Pose pose) => new(this, pose);
 
+    /// <summary>The reading of a target without noise, in millimetres or degrees.</summary>
+    public double Expected(Quantity quantity, Vec3 position) =>
+        Model.Predict(quantity, Pose.ToLocal(position), out _) * quantity.Info().UserScale;
+
     /// <summary>Whether a position lies within the sensor's range and field of view.</summary>
     public bool Sees(Vec3 position)
     {
-        double range = position.DistanceTo(Pose.Origin),
-            width = Stated.FieldOfViewAzimuth ?? Model.View.Azimuth,
-            height = Stated.FieldOfViewElevation ?? Model.View.Elevation;
-        if (range < (Stated.MinRange ?? 1e-6) || range > Stated.MaxRange)
+        double range = position.DistanceTo(Pose.Origin);
+        if (range < (Stated.MinRange ?? LeastRange) || range > Stated.MaxRange)
         {
             return false;
         }
 
+        double width = Stated.FieldOfViewAzimuth ?? Model.View.Azimuth;
+        double height = Stated.FieldOfViewElevation ?? Model.View.Elevation;
         Vec3 local = _view.ToLocal(position);
-        return !(width < 360 && Math.Abs(Math.Atan2(local.Y, local.X)) > width / 2 * Angle.Degree)
-            && !(height < 180 && Math.Abs(local.Z) > range * Math.Sin(height / 2 * Angle.Degree));
+        bool isBeside = width < 360 && Math.Abs(Math.Atan2(local.Y, local.X)) > width / 2 * Angle.Degree;
+        bool isAboveOrBelow = height < 180 && Math.Abs(local.Z) > range * Math.Sin(height / 2 * Angle.Degree);
+        return !isBeside && !isAboveOrBelow;
     }
 
     /// <summary>A reading's sigma in millimetres or degrees, or null where neither it nor the sensor states one.</summary>
     public double? Sigma(Quantity quantity, double value, double? ownSigma = null, double? ownPpm = null)
     {
-        if (quantity == Quantity.Distance)
-        {
-            double? constant = ownSigma ?? Stated.SigmaDistance,
-                ppm = ownPpm ?? Stated.SigmaDistancePpm;
-            return constant is null && ppm is null ? null : (constant ?? 0) + (ppm ?? 0) * 1e-6 * value;
-        }
-
-        return ownSigma
-            ?? quantity switch
-            {
-                Quantity.ReturnDistance => Stated.SigmaTwoWay,
-                Quantity.Azimuth => Stated.SigmaAzimuth,
-                Quantity.Elevation => Stated.SigmaElevation,
-                _ => Stated.SigmaSweep ?? Model.DefaultSigma,
-            };
+        QuantityInfo info = quantity.Info();
+        double? constant = ownSigma ?? info.StatedSigma(Stated) ?? Model.DefaultSigma;
+        double? ppm = info.HasPpm ? ownPpm ?? Stated.SigmaDistancePpm : null;
+        return ppm is null ? constant : (constant ?? 0) + ppm * 1e-6 * value;
     }
+
+    /// <summary>How this sensor's readings of a quantity err, in units of their sigma.</summary>
+    public ErrorDistribution Distribution(QuantityInfo quantity) =>
+        quantity.Channel == Channel.Range ? NormalDistribution.WithEchoes : NormalDistribution.Plain;
 }

@@ -23,21 +23,3 @@ public enum Quantity
     Sweep1Time,
     Sweep2Time,
 }
-
-internal static class Quantities
-{
-    public static bool IsLength(this Quantity quantity) => quantity <= Quantity.ReturnDistance;
-
-    public static string Unit(this Quantity quantity) =>
-        quantity.IsLength() ? "mm"
-        : quantity >= Quantity.Sweep1Time ? "s"
-        : "deg";
-
-    /// <summary>Users' units (mm, degrees) per internal unit (mm, radians).</summary>
-    public static double UserScale(this Quantity quantity) => quantity.IsLength() ? 1 : 180 / Math.PI;
-
-    public static string Word(this Quantity quantity) => quantity.ToString().ToLowerInvariant();
-
-    /// <summary>Whether this is the first of the two angles that together give a direction.</summary>
-    public static bool IsFirstAngle(this Quantity quantity) => quantity is Quantity.Azimuth or Quantity.Sweep1;
-}

@@ -54,11 +54,7 @@ public sealed record Sensor(string Name, SensorKind Kind)
     public string? Uid
     {
         get;
-        init =>
-            field =
-                value is null || (value.Length == 8 && value.All(char.IsAsciiHexDigit))
-                    ? value?.ToUpperInvariant()
-                    : throw new LvmException($"{Words.Quote(value)} is not a station id of eight hex digits.");
+        init => field = value is null ? null : RequireUid(value);
     }
 
     /// <summary>A Lighthouse station's number, from 0. Readings may name the sensor by it.</summary>
@@ -104,4 +100,9 @@ public sealed record Sensor(string Name, SensorKind Kind)
             Kappa = angles.Z,
         };
     }
+
+    private static string RequireUid(string text) =>
+        text.Length == 8 && text.All(char.IsAsciiHexDigit)
+            ? text.ToUpperInvariant()
+            : throw new LvmException($"{Words.Quote(text)} is not a station id of eight hex digits.");
 }

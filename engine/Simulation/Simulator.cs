@@ -42,7 +42,7 @@ public sealed class Simulator
             )
             {
                 throw new LvmException(
-                    $"Sensor {Words.Quote(fault.Sensor)} reads no {quantity.Word()}, so that cannot be faulty."
+                    $"Sensor {Words.Quote(fault.Sensor)} reads no {quantity.Info().Word}, so that cannot be faulty."
                 );
             }
         }
@@ -78,7 +78,7 @@ public sealed class Simulator
     {
         foreach (Quantity quantity in sensor.Model.Quantities)
         {
-            double exact = sensor.Model.Predict(quantity, sensor.Pose.ToLocal(position), out _) * quantity.UserScale();
+            double exact = sensor.Expected(quantity, position);
 
             // A quantity without a sigma is one that this sensor does not read.
             if (sensor.Sigma(quantity, exact) is not { } sigma)

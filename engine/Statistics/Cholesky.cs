@@ -69,6 +69,41 @@ internal static class Cholesky
         return Factor(factor, matrix.RowCount, tolerance) ? Inverse(factor, matrix.RowCount) : null;
     }
 
+    /// <summary>A matrix L with L·Lᵀ = C, for a covariance that may be singular but has no zero on its diagonal.</summary>
+    public static Matrix Root(Matrix covariance)
+    {
+        // The covariance of a free network is singular, and rounding can make it slightly indefinite.
+        const double LeastRidge = 1e-10;
+        int n = covariance.RowCount;
+        for (double ridge = LeastRidge; ridge < 1; ridge *= 100)
+        {
+            double[] factor = covariance.ToRowMajorArray();
+            for (int i = 0; i < n; i++)
+            {
+                factor[i * n + i] *= 1 + ridge;
+            }
+
+            if (Factor(factor, n, 0))
+            {
+                return Matrix.Build.Dense(n, n, (i, j) => j <= i ? factor[i * n + j] : 0);
+            }
+        }
+
+        throw new ArgumentException("The matrix is no covariance.", nameof(covariance));
+    }
+
+    /// <summary>The sum of some neighbouring entries on the diagonal.</summary>
+    public static double Trace(ReadOnlySpan<double> a, int n, int first, int count)
+    {
+        double sum = 0;
+        for (int i = first; i < first + count; i++)
+        {
+            sum += a[i * n + i];
+        }
+
+        return sum;
+    }
+
     /// <summary>Adds weight·v·vᵀ to the lower triangle.</summary>
     public static void AddOuter(Span<double> a, ReadOnlySpan<double> v, double weight = 1)
     {

@@ -35,6 +35,8 @@ public sealed class CovarianceMatrix
                 .Select(row => string.Join(' ', row.Select(value => value.ToString(CultureInfo.InvariantCulture))))
         );
 
+    internal double Sigma(int row) => Math.Sqrt(Math.Max(0, this[row, row]));
+
     internal Sym3 ToSym3() => new(this[0, 0], this[0, 1], this[0, 2], this[1, 1], this[1, 2], this[2, 2]);
 
     internal Matrix ToMatrix() => Matrix.Build.DenseOfRowMajor(Size, Size, _values);

@@ -203,7 +203,7 @@ public sealed class PlanarFusion
     {
         double misfit = equation.Residual(new(_state[0], _state[1], _options.Height), out Vec3 slope);
         Column gradient = Column.Build.Dense(_state.Count);
-        if (equation.Quantity.IsLength())
+        if (equation.IsSphere)
         {
             int at = 3 + 2 * Array.IndexOf(_systems, equation.Sensor.Stated.System);
             (gradient[at], gradient[at + 1], slope) = (

@@ -31,7 +31,7 @@ internal sealed class Track
     /// <param name="ownVerdict">What the epoch's readings alone would exclude; asked only if something seems wrong.</param>
     public (Solution Solution, bool[]? LeftOut) Update(Equation[] equations, Func<bool[]?> ownVerdict)
     {
-        var suspects = new SuspectSet(equations, 0.05);
+        var candidates = new FaultCandidates(equations, 0.05);
         Belief merged = Belief.Merge(_models);
         Solution predicted = new(PoseAt(merged.Mean), 0, 0);
         List<Branch> branches = [];
@@ -42,9 +42,9 @@ internal sealed class Track
             if (Branch.MixtureCost(branches) > Quantiles.ChiSquare(equations.Length, 0.05))
             {
                 branches.AddRange(
-                    Exclusions(suspects, predicted, ownVerdict())
+                    Exclusions(candidates, predicted, ownVerdict())
                         .SelectMany(set =>
-                            Branch.Under(set, suspects.Price(set), Linearize(suspects.Kept(set), at), _models)
+                            Branch.Under(set, candidates.Price(set), Linearize(candidates.Kept(set), at), _models)
                         )
                 );
             }
@@ -76,13 +76,8 @@ internal sealed class Track
         double statistic =
             likeliest.Sum(branch => branch.Belief.Weight * branch.Statistic)
             / likeliest.Sum(branch => branch.Belief.Weight);
-        Pose pose = _shape?.Line is { } line
-            ? _reference with
-            {
-                Rotation = Rotations.Between(line, _reference.Rotation * line),
-            }
-            : _reference;
-        var solution = new Solution(pose, statistic, suspects.Kept(likeliest.Key).Length)
+        Pose pose = _shape?.WithoutRoll(_reference) ?? _reference;
+        var solution = new Solution(pose, statistic, candidates.Kept(likeliest.Key).Length)
         {
             Covariance = Sym3.From(covariance),
             PoseCovariance = _shape is null ? null : covariance,
@@ -93,28 +88,26 @@ internal sealed class Track
             : (
                 solution with
                 {
-                    Reason = $"Excluded {suspects.Describe(likeliest.Key, solution)}.",
+                    Reason = VerdictMessages.Excluded(candidates, likeliest.Key, solution),
                 },
-                suspects.Mask(likeliest.Key)
+                candidates.Mask(likeliest.Key)
             );
     }
 
-    private static IEnumerable<BigInteger> Exclusions(SuspectSet suspects, Solution predicted, bool[]? own)
+    private static IEnumerable<BigInteger> Exclusions(FaultCandidates candidates, Solution predicted, bool[]? own)
     {
         int[] worstFirst =
         [
-            .. Enumerable.Range(0, suspects.Count).OrderByDescending(part => suspects.Strain(part, predicted)),
+            .. Enumerable
+                .Range(0, candidates.Count)
+                .OrderByDescending(part => candidates.MisfitOverPrice(part, predicted)),
         ];
-        BigInteger Set(IEnumerable<int> parts) =>
-            parts.Aggregate(BigInteger.Zero, (set, part) => set | SuspectSet.Bit(part));
         BigInteger[] sets =
         [
-            .. worstFirst.Take(3).Select(SuspectSet.Bit),
-            Set(worstFirst.Where(part => suspects.Strain(part, predicted) > 1)),
-            own is null
-                ? 0
-                : Set(worstFirst.Where(part => own[Array.IndexOf(suspects.Mask(SuspectSet.Bit(part)), true)])),
-            suspects.All,
+            .. worstFirst.Take(3).Select(FaultCandidates.Bit),
+            FaultCandidates.SetOf(worstFirst.Where(part => candidates.MisfitOverPrice(part, predicted) > 1)),
+            own is null ? 0 : candidates.FromMask(own),
+            candidates.All,
         ];
         return sets.Distinct().Where(set => !set.IsZero);
     }
@@ -140,21 +133,13 @@ internal sealed class Track
     private Evidence Linearize(Equation[] equations, Column at)
     {
         Pose pose = PoseAt(at);
-        Matrix design = Matrix.Build.Dense(equations.Length + 1, _size);
-        Column misfit = Column.Build.Dense(equations.Length + 1);
-        double[] gradient = new double[_size];
-        for (int row = 0; row < equations.Length; row++)
-        {
-            misfit[row] = equations[row].Residual(equations[row].Sensor.Pose, pose, gradient);
-            design.SetRow(row, [.. gradient.Select((slope, i) => slope / Scale(i))]);
-        }
+        var rows = new Linearization(equations, pose, _size);
+        List<double[]> gradients = [.. Enumerable.Range(0, rows.Count).Select(row => rows.Gradient(row).ToArray())];
 
-        if (pose.Rotation * _shape?.Line is { } axis)
-        {
-            // No reading sees the roll of a probe; holding it loosely keeps its variance from growing without bound.
-            design.SetRow(equations.Length, [0, 0, 0, .. Enumerable.Range(0, 3).Select(i => axis[i] / _shape!.Radius)]);
-        }
-
+        // Holding a probe's roll loosely keeps its variance from growing without bound.
+        gradients.Add(_shape?.RollAxis(pose) is { } axis ? Linearization.RollRow(axis) : new double[_size]);
+        Matrix design = Matrix.Build.Dense(gradients.Count, _size, (row, i) => gradients[row][i] / Scale(i));
+        Column misfit = Column.Build.Dense([.. rows.Misfits, 0]);
         return new(
             at,
             design.TransposeThisAndMultiply(design),

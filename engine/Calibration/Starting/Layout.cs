@@ -192,9 +192,7 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
                 a.Anchor!.Value.DistanceTo(b.Anchor!.Value) / Apart(a.Index, b.Index)
             ),
             .. survey.Subjects.SelectMany(subject =>
-                subject
-                    .Equations.Where(e => e.Quantity.IsLength())
-                    .Select(e => e.Value / Apart(subject.Index, e.Sensor.Index))
+                subject.Equations.Where(e => e.IsSphere).Select(e => e.Value / Apart(subject.Index, e.Sensor.Index))
             ),
         ];
         if (!Array.Exists(ratios, double.IsNormal))
@@ -202,7 +200,7 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
             ratios =
             [
                 .. Missing.Select(sensor =>
-                    ScaleFromDistances([.. Sightings(sensor, new()).Where(each => each.Equation.Quantity.IsLength())])
+                    ScaleFromDistances([.. Sightings(sensor, new()).Where(each => each.Equation.IsSphere)])
                 ),
             ];
         }

@@ -79,7 +79,7 @@ internal static class Resection
             Span<double> gradient = stackalloc double[6];
             foreach (ref readonly Equation e in equations.AsSpan())
             {
-                double misfit = e.Residual(Pose.Identity, world, gradient);
+                double misfit = e.Residual(world, gradient);
                 gradient[unknowns - 1] = gradient[5];
                 rows.EndRow(misfit, gradient[..unknowns]);
             }

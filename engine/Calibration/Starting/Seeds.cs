@@ -47,7 +47,7 @@ internal sealed class Seeds(Survey survey, bool isLevelled, CancellationToken ca
         int Reach(Node sensor) =>
             survey.Subjects.Count(subject =>
                 subject.Equations.Any(e =>
-                    e.Sensor.Index == sensor.Index && (e.Quantity.IsLength() || subject.Shape is { Line: null })
+                    e.Sensor.Index == sensor.Index && (e.IsSphere || subject.Shape is { Line: null })
                 )
             );
         foreach (
@@ -98,9 +98,7 @@ internal sealed class Seeds(Survey survey, bool isLevelled, CancellationToken ca
     {
         Node[] beacons =
         [
-            .. _active.Where(sensor =>
-                _points.Equations.Any(e => e.Sensor.Index == sensor.Index && e.Quantity.IsLength())
-            ),
+            .. _active.Where(sensor => _points.Equations.Any(e => e.Sensor.Index == sensor.Index && e.IsSphere)),
         ];
         if (beacons.Length < 3)
         {
@@ -114,7 +112,7 @@ internal sealed class Seeds(Survey survey, bool isLevelled, CancellationToken ca
                 .. _points.Subjects.Select(point =>
                     point with
                     {
-                        Equations = [.. point.Equations.Where(e => e.Quantity.IsLength())],
+                        Equations = [.. point.Equations.Where(e => e.IsSphere)],
                     }
                 ),
             ],

@@ -85,8 +85,7 @@ internal static class Sides
     private static Node[] Points(Layout layout) =>
         [
             .. layout.Survey.Subjects.Where(subject =>
-                layout.Poses[subject.Index] is not null
-                && Array.TrueForAll(subject.Equations, e => e.Quantity.IsLength())
+                layout.Poses[subject.Index] is not null && Array.TrueForAll(subject.Equations, e => e.IsSphere)
             ),
         ];
 

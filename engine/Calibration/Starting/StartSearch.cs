@@ -19,7 +19,7 @@ internal sealed class StartSearch(Survey survey, bool isLevelled, IListener list
     public Layout Run()
     {
         var seeds = new Seeds(_sample, isLevelled, listener.Cancellation);
-        bool hasDirections = _sample.Equations.Any(e => !e.Quantity.IsLength());
+        bool hasDirections = _sample.Equations.Any(e => !e.IsSphere);
 
         // With distances alone, false minima can fit well; so those are not trusted until they have been met several times.
         _ =

@@ -8,60 +8,72 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace LvmTools.Localization.Batch;
 
 /// <summary>
-/// One quantity of one sensor, for a block of fixes. A missing reading has the weight zero. Each call runs through the whole
-/// block, so the processor overlaps the long divisions of independent vectors, and the virtual call costs nothing.
+/// One quantity of one sensor, for a block of fixes. A missing reading has the weight zero. Each call runs through the
+/// whole block, so the processor overlaps the long divisions of independent vectors, and the virtual call costs nothing.
 /// </summary>
-/// <param name="room">For a block's values and weights.</param>
-internal abstract class LaneColumn<T>(PreparedSensor sensor, Quantity quantity, Aligned<T> room)
+internal abstract class LaneColumn<T>
     where T : struct, ILane<T>
 {
-    private readonly Aligned<T> _values = room.Slice(0, LaneSolver<T>.Vectors),
+    /// <summary>Beyond this many radians the lanes' trigonometry loses digits.</summary>
+    private const double LargestAngle = 1e3;
+
+    private readonly Aligned<T> _values;
+    private readonly Aligned<T> _weights;
+
+    /// <summary>In internal units, a reading's sigma is this constant plus the growth times its value.</summary>
+    private readonly double _sigma;
+    private readonly double _sigmaGrowth;
+
+    /// <param name="room">For a block's values and weights.</param>
+    protected LaneColumn(PreparedSensor sensor, QuantityInfo info, Aligned<T> room)
+    {
+        Sensor = sensor;
+        Info = info;
+        _values = room.Slice(0, LaneSolver<T>.Vectors);
         _weights = room.Slice(LaneSolver<T>.Vectors, LaneSolver<T>.Vectors);
-    private readonly double _sigma = sensor.Sigma(quantity, 0)!.Value,
-        _growth = sensor.Sigma(quantity, 1)!.Value - sensor.Sigma(quantity, 0)!.Value;
+        _sigma = sensor.Sigma(info.Quantity, 0)!.Value / info.UserScale;
+        _sigmaGrowth = sensor.Sigma(info.Quantity, 1)!.Value / info.UserScale - _sigma;
+    }
 
+    public PreparedSensor Sensor { get; }
+    public QuantityInfo Info { get; }
+    public double Sigma => _sigma;
     public Span<T> Values => _values.Span;
-    public Span<T> Weights => _weights.Span;
 
-    public PreparedSensor Sensor => sensor;
-    public Quantity Quantity => quantity;
+    /// <summary>One over each reading's sigma.</summary>
+    public Span<T> Weights => _weights.Span;
 
     /// <summary>The other angle of the same direction.</summary>
     public LaneColumn<T>? Partner { get; set; }
 
     public static LaneColumn<T> For(PreparedSensor sensor, Quantity quantity, Aligned<T> room) =>
-        sensor.Model.Accept(new Factory(sensor, quantity, room));
+        sensor.Model.Accept(new Factory(sensor, quantity.Info(), room));
 
     /// <summary>Takes this column of some rows of readings in users' units, and counts them into the states.</summary>
     [MethodImpl(AggressiveOptimization)]
     public void Load(ReadOnlySpan<double> rows, int column, int stride, Span<LaneState<T>> states)
     {
-        Span<double> values = MemoryMarshal.Cast<T, double>(Values[..states.Length]);
-        for (int i = 0, at = column; i < values.Length; i++, at += stride)
-        {
-            // Spare lanes repeat the first fix.
-            values[i] = rows[at < rows.Length ? at : column];
-        }
-
-        double scale = 1 / quantity.UserScale(),
-            sigma = scale * _sigma,
-            growth = scale * _growth;
-        Span<T> lanes = Values,
-            weights = Weights;
-
-        // The careful path has the cures for a face II reading, the zenith, and a distance that is no distance.
-        double high = quantity == Quantity.Elevation ? Math.PI / 2 - Math.Min(10 * sigma, 0.2)
-            : quantity.IsLength() ? Limits.Magnitude
-            : 1e3,
-            low = quantity.IsLength() ? 0 : -high;
+        Span<T> values = Values[..states.Length];
+        Span<T> weights = Weights;
+        Gather(rows, column, stride, MemoryMarshal.Cast<T, double>(values));
+        (double low, double high) = PlainRange();
+        double toInternal = 1 / Info.UserScale;
+        double sigma = _sigma;
+        double growth = _sigmaGrowth;
         for (int v = 0; v < states.Length; v++)
         {
-            T value = scale * lanes[v],
-                given = T.IfLess(-1, T.Abs(value), 1, 0),
-                isPlain = T.IfLess(low, value, T.IfLess(value, high, 1, 0), 0);
-            lanes[v] = value = T.IfLess(0, isPlain, value, 1);
+            // Masks are 1 or 0. A missing reading is NaN, which fails every comparison.
+            T value = toInternal * values[v];
+            T isGiven = T.IfLess(-1, T.Abs(value), 1, 0);
+            T isPlain = T.IfLess(low, value, T.IfLess(value, high, 1, 0), 0);
+
+            // Any harmless number will do where the weight is zero.
+            value = T.IfLess(0, isPlain, value, 1);
+            values[v] = value;
             weights[v] = growth == 0 ? isPlain * (1 / sigma) : isPlain / T.MultiplyAdd(growth, value, sigma);
-            states[v].Count += T.IfLess(isPlain, given, double.NaN, given);
+
+            // A reading that is given but not plain sends its fix to the careful path.
+            states[v].Count += T.IfLess(isPlain, isGiven, double.NaN, isGiven);
         }
     }
 
@@ -69,16 +81,16 @@ internal abstract class LaneColumn<T>(PreparedSensor sensor, Quantity quantity, 
     [MethodImpl(AggressiveOptimization)]
     public void AddCentre(Span<LaneState<T>> states)
     {
-        Vec3<T> centre = sensor.Pose.Origin;
+        Vec3<T> centre = Sensor.Pose.Origin;
         for (int v = 0; v < states.Length; v++)
         {
             ref LaneState<T> state = ref states[v];
-            T weight = SphereWeight(Values[v], Weights[v]),
-                given = T.IfLess(0, weight, 1, 0);
+            T weight = SphereWeight(Values[v], Weights[v]);
+            T isGiven = T.IfLess(0, weight, 1, 0);
             state.SphereWeight += weight;
             state.Centre += weight * centre;
-            state.Spheres += given;
-            state.Range += given * Values[v];
+            state.Spheres += isGiven;
+            state.Range += isGiven * Values[v];
         }
     }
 
@@ -86,12 +98,12 @@ internal abstract class LaneColumn<T>(PreparedSensor sensor, Quantity quantity, 
     [MethodImpl(AggressiveOptimization)]
     public void AddSphere(Span<LaneState<T>> states)
     {
-        Vec3<T> centre = sensor.Pose.Origin;
+        Vec3<T> centre = Sensor.Pose.Origin;
         for (int v = 0; v < states.Length; v++)
         {
             ref LaneState<T> state = ref states[v];
-            Vec3<T> c = centre - state.Centre,
-                weighted = 4 * SphereWeight(Values[v], Weights[v]) * c;
+            Vec3<T> c = centre - state.Centre;
+            Vec3<T> weighted = 4 * SphereWeight(Values[v], Weights[v]) * c;
             state.Normal.AddOuter(weighted, c);
             state.Right += 0.5 * (c.Dot(c) - Values[v] * Values[v]) * weighted;
         }
@@ -103,80 +115,38 @@ internal abstract class LaneColumn<T>(PreparedSensor sensor, Quantity quantity, 
     /// <summary>This reading's normalized equation at each position.</summary>
     public abstract void Linearize(ReadOnlySpan<LaneState<T>> states, Span<LaneRow<T>> rows);
 
+    /// <summary>1/(4·σ²·(d² + σ²)), as in <see cref="LinearStart"/>, written in the weight 1/σ so that zero stays zero.</summary>
     [MethodImpl(AggressiveInlining)]
     private static T SphereWeight(T distance, T weight) =>
         0.25 * weight * weight * weight * weight / T.MultiplyAdd(distance * weight, distance * weight, 1);
 
-    private sealed class Factory(PreparedSensor sensor, Quantity quantity, Aligned<T> room)
+    /// <summary>Spare lanes repeat the first fix.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static void Gather(ReadOnlySpan<double> rows, int column, int stride, Span<double> values)
+    {
+        for (int i = 0, at = column; i < values.Length; i++, at += stride)
+        {
+            values[i] = rows[at < rows.Length ? at : column];
+        }
+    }
+
+    /// <summary>The values that lanes take. The careful path has the cures for face II, the zenith and a negative distance.</summary>
+    private (double Low, double High) PlainRange()
+    {
+        if (Info.Locus == Locus.Cone)
+        {
+            double steepest = ZenithFormula.SteepestPlainElevation(_sigma);
+            return (-steepest, steepest);
+        }
+
+        double largest = Info.Wraps ? LargestAngle : Limits.Magnitude;
+        return (Info.IsPositive ? 0 : -largest, largest);
+    }
+
+    private sealed class Factory(PreparedSensor sensor, QuantityInfo info, Aligned<T> room)
         : IFormulaVisitor<LaneColumn<T>>
     {
         public LaneColumn<T> Visit<TFormula>(TFormula formula)
-            where TFormula : struct, ISensorFormula => new Compiled<TFormula>(sensor, quantity, room, formula);
-    }
-
-    /// <summary>The loops, compiled anew for each formula and lane type, with the formula inlined.</summary>
-    private sealed class Compiled<TFormula>(PreparedSensor sensor, Quantity quantity, Aligned<T> room, TFormula formula)
-        : LaneColumn<T>(sensor, quantity, room)
-        where TFormula : struct, ISensorFormula
-    {
-        private readonly Vec3 _origin = sensor.Pose.Origin;
-        private readonly Mat3 _toGlobal = sensor.Pose.Rotation,
-            _toLocal = sensor.Pose.Rotation.Transposed;
-
-        [MethodImpl(AggressiveOptimization)]
-        public override void AddPlane(Span<LaneState<T>> states)
-        {
-            for (int v = 0; v < states.Length; v++)
-            {
-                ref LaneState<T> state = ref states[v];
-                Vec3<T> local = formula.Plane(
-                    Quantity,
-                    Values[v],
-                    Partner is null ? double.NaN : T.IfLess(0, Partner.Weights[v], Partner.Values[v], double.NaN),
-                    out T offset
-                );
-                T size = T.Abs(local.X + local.Y),
-                    weight = Weights[v] / state.Range;
-                Vec3<T> normal = Turn(
-                        _toGlobal,
-                        new(T.IfLess(size, 2, local.X, 0), T.IfLess(size, 2, local.Y, 0), T.IfLess(size, 2, local.Z, 0))
-                    ),
-                    weighted = weight * weight * normal;
-                state.Normal.AddOuter(weighted, normal);
-                state.Right += (offset + normal.Dot(_origin - state.Centre)) * weighted;
-            }
-        }
-
-        [MethodImpl(AggressiveOptimization)]
-        public override void Linearize(ReadOnlySpan<LaneState<T>> states, Span<LaneRow<T>> rows)
-        {
-            ReadOnlySpan<T> values = Values,
-                weights = Weights;
-            Quantity quantity = Quantity;
-            if (quantity == Quantity.Distance)
-            {
-                // A distance is the same in every frame, and needs no wrapping.
-                for (int v = 0; v < states.Length; v++)
-                {
-                    T distance = formula.Predict(Quantity.Distance, states[v].Position - _origin, out Vec3<T> slope);
-                    (rows[v].Gradient, rows[v].Misfit) = (weights[v] * slope, weights[v] * (values[v] - distance));
-                }
-
-                return;
-            }
-
-            for (int v = 0; v < states.Length; v++)
-            {
-                Vec3<T> p = states[v].Position - _origin;
-                T angle = formula.Predict(quantity, Turn(_toLocal, p), out Vec3<T> slope);
-                (rows[v].Gradient, rows[v].Misfit) = (
-                    weights[v] * Turn(_toGlobal, slope),
-                    weights[v] * LaneMath<T>.Wrap(values[v] - angle)
-                );
-            }
-        }
-
-        [MethodImpl(AggressiveInlining)]
-        private static Vec3<T> Turn(in Mat3 m, in Vec3<T> v) => new(v.Dot(m.Row0), v.Dot(m.Row1), v.Dot(m.Row2));
+            where TFormula : struct, ISensorFormula => new CompiledColumn<T, TFormula>(sensor, info, room, formula);
     }
 }

@@ -28,43 +28,50 @@ internal sealed class LaneSolver<T> : LaneSolver
     /// Iteration ends after a step of under a tenth of a sigma, if at the present rate the next would be under a thousandth. Both
     /// are stated as the χ² that the step gains.
     /// </summary>
-    private const double LastGain = 1e-2,
-        Tolerance = 1e-6;
+    private const double LastGain = 1e-2;
+    private const double Tolerance = 1e-6;
+
+    /// <summary>The distances alone are start enough if their sigma is within this factor of what the finest angle gives.</summary>
+    private const double GoodEnoughStart = 4;
 
     private readonly Aligned<LaneState<T>> _states = new(Vectors);
     private readonly Aligned<LaneRow<T>> _rows;
-    private readonly Vec3 _anchor;
-    private readonly double _spread,
-        _finestAngle;
+    private readonly LaneColumn<T>[] _spheres;
+    private readonly LaneColumn<T>[] _planes;
+
+    /// <summary>One column for each sensor's angles.</summary>
     private readonly LaneColumn<T>[] _rays;
+
+    /// <summary>The centre and the range of a fix without distances.</summary>
+    private readonly Vec3 _anchor;
+    private readonly double _spread;
+
+    /// <summary>The least sigma of any angle, in radians.</summary>
+    private readonly double _finestAngle;
 
     public LaneSolver((PreparedSensor Sensor, Quantity Quantity)[] columns)
     {
-        var room = new Aligned<T>(2 * Vectors * columns.Length);
+        const int RoomPerColumn = 2 * Vectors;
+        var room = new Aligned<T>(RoomPerColumn * columns.Length);
         Columns =
         [
             .. columns.Select(
                 (column, i) =>
-                    LaneColumn<T>.For(column.Sensor, column.Quantity, room.Slice(2 * Vectors * i, 2 * Vectors))
+                    LaneColumn<T>.For(column.Sensor, column.Quantity, room.Slice(RoomPerColumn * i, RoomPerColumn))
             ),
         ];
-        foreach (LaneColumn<T> column in Columns.Where(column => !column.Quantity.IsLength()))
+        _rows = new(Vectors * columns.Length);
+        _spheres = Array.FindAll(Columns, column => column.Info.Locus == Locus.Sphere);
+        _planes = [.. Columns.Except(_spheres)];
+        foreach (LaneColumn<T> column in _planes)
         {
-            column.Partner = Array.Find(Columns, other =>
-                other.Sensor == column.Sensor
-                && other.Quantity == column.Quantity + (column.Quantity.IsFirstAngle() ? 1 : -1)
+            column.Partner = Array.Find(_planes, other =>
+                other.Sensor == column.Sensor && other.Info.Quantity == column.Info.Partner
             );
         }
 
-        _rows = new(Vectors * columns.Length);
-        _rays = Array.FindAll(Columns, column =>
-            !column.Quantity.IsLength() && (column.Quantity.IsFirstAngle() || column.Partner is null)
-        );
-        _finestAngle = columns
-            .Where(column => !column.Quantity.IsLength())
-            .Select(column => column.Sensor.Sigma(column.Quantity, 0)!.Value * Angle.Degree)
-            .Append(1)
-            .Min();
+        _rays = Array.FindAll(_planes, column => column.Info.LeadsPair || column.Partner is null);
+        _finestAngle = _planes.Select(column => column.Sigma).Append(1).Min();
         _anchor = columns[0].Sensor.Pose.Origin;
         _spread = Math.Max(1, columns.Max(column => column.Sensor.Pose.Origin.DistanceTo(_anchor)));
     }
@@ -80,7 +87,11 @@ internal sealed class LaneSolver<T> : LaneSolver
             int count = Math.Min(BlockSize, fixes.Length - first);
             Span<LaneState<T>> states = Load(rows.Slice(first * Columns.Length, count * Columns.Length), count);
             Start(states);
-            for (int iteration = 0; iteration < MostIterations && !Step(states); iteration++) { }
+            bool isDone = false;
+            for (int iteration = 0; iteration < MostIterations && !isDone; iteration++)
+            {
+                isDone = Step(states);
+            }
 
             FindNearest(states);
             Store(states, fixes.Slice(first, count), limits);
@@ -114,7 +125,9 @@ internal sealed class LaneSolver<T> : LaneSolver
 
         for (int v = 0; v < states.Length; v++)
         {
-            (Sym3<T> normal, Vec3<T> right, T cost) = (default, default, default);
+            Sym3<T> normal = default;
+            Vec3<T> right = default;
+            T cost = default;
             for (int at = v; at < rows.Length; at += Vectors)
             {
                 LaneRow<T> row = rows[at];
@@ -124,29 +137,25 @@ internal sealed class LaneSolver<T> : LaneSolver
             }
 
             normal.Invert();
-            (states[v].Normal, states[v].Right, states[v].Cost) = (normal, right, cost);
+            states[v].Normal = normal;
+            states[v].Right = right;
+            states[v].Cost = cost;
         }
     }
 
-    /// <summary>The squared range against which <see cref="Shortfall.IsSmallEnough"/> holds a covariance, or a little less.</summary>
+    /// <summary>The squared range against which <see cref="Determinacy.Holds"/> holds a covariance, or a little less.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void FindNearest(Span<LaneState<T>> states)
     {
         for (int v = 0; v < states.Length; v++)
         {
-            (Vec3<T> position, T nearest) = (
-                states[v].Position,
-                T.IfLess(0, states[v].Spheres, states[v].Range * states[v].Range, double.MaxValue)
-            );
+            Vec3<T> position = states[v].Position;
+            T nearest = T.IfLess(0, states[v].Spheres, states[v].Range * states[v].Range, double.MaxValue);
             foreach (LaneColumn<T> column in _rays)
             {
                 Vec3<T> line = position - column.Sensor.Pose.Origin;
-                T squared = T.IfLess(
-                    0,
-                    column.Weights[v] + (column.Partner ?? column).Weights[v],
-                    line.Dot(line),
-                    double.MaxValue
-                );
+                T eitherWeight = column.Weights[v] + (column.Partner ?? column).Weights[v];
+                T squared = T.IfLess(0, eitherWeight, line.Dot(line), double.MaxValue);
                 nearest = T.IfLess(squared, nearest, squared, nearest);
             }
 
@@ -158,9 +167,9 @@ internal sealed class LaneSolver<T> : LaneSolver
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Centre(Span<LaneState<T>> states)
     {
-        foreach (LaneColumn<T> column in Columns)
+        foreach (LaneColumn<T> column in _spheres)
         {
-            column.AddCentre(column.Quantity.IsLength() ? states : default);
+            column.AddCentre(states);
         }
 
         foreach (ref LaneState<T> state in states)
@@ -180,29 +189,31 @@ internal sealed class LaneSolver<T> : LaneSolver
     {
         Centre(states);
 
-        foreach (LaneColumn<T> column in Columns)
+        foreach (LaneColumn<T> column in _spheres)
         {
-            column.AddSphere(column.Quantity.IsLength() ? states : default);
+            column.AddSphere(states);
         }
 
-        bool needsPlanes = NeedsPlanes(states);
-        foreach (LaneColumn<T> column in Columns)
+        if (NeedsPlanes(states))
         {
-            column.AddPlane(needsPlanes && !column.Quantity.IsLength() ? states : default);
+            foreach (LaneColumn<T> column in _planes)
+            {
+                column.AddPlane(states);
+            }
         }
 
         foreach (ref LaneState<T> state in states)
         {
             state.Normal.Invert();
             state.Position = state.Centre + state.Normal.Times(state.Right);
-            state.Count = T.IfLess(
-                LinearStart.UniquenessMargin * state.SphereWeight * state.Normal.Trace * state.Normal.Trace,
-                1,
-                state.Count,
-                double.NaN
-            );
+            state.Count = T.IfLess(MirrorRisk(state.SphereWeight, state.Normal.Trace), 1, state.Count, double.NaN);
         }
     }
+
+    /// <summary>Below 1 the start is unique, as in <see cref="LinearStart.TryUnique"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T MirrorRisk(T sphereWeight, T variance) =>
+        LinearStart.UniquenessMargin * sphereWeight * variance * variance;
 
     /// <summary>The angles' sines and cosines are spared where the distances alone give a start that is unique and as good.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -211,16 +222,11 @@ internal sealed class LaneSolver<T> : LaneSolver
         T doubts = 0;
         foreach (ref LaneState<T> state in states)
         {
-            Sym3<T> spread = state.Normal;
-            spread.Invert();
-            T sideways = 4 * _finestAngle * state.Range,
-                isUnique = T.IfLess(
-                    LinearStart.UniquenessMargin * state.SphereWeight * spread.Trace * spread.Trace,
-                    1,
-                    0,
-                    1
-                );
-            doubts += T.IfLess(spread.Trace, sideways * sideways, isUnique, 1);
+            Sym3<T> covariance = state.Normal;
+            covariance.Invert();
+            T goodSigma = GoodEnoughStart * _finestAngle * state.Range;
+            T mayMirror = T.IfLess(MirrorRisk(state.SphereWeight, covariance.Trace), 1, 0, 1);
+            doubts += T.IfLess(covariance.Trace, goodSigma * goodSigma, mayMirror, 1);
         }
 
         return doubts.Any();
@@ -237,13 +243,11 @@ internal sealed class LaneSolver<T> : LaneSolver
             Vec3<T> step = state.Normal.Times(state.Right);
             T gain = step.Dot(state.Right);
             state.Position += step;
-            state.Remaining = T.IfLess(
-                gain,
-                LastGain,
-                T.IfLess(gain, state.Gain, gain * gain / state.Gain, gain),
-                gain
-            );
+            T nextGain = T.IfLess(gain, state.Gain, gain * gain / state.Gain, gain);
+            state.Remaining = T.IfLess(gain, LastGain, nextGain, gain);
             state.Gain = gain;
+
+            // A lane that was given up has a count of NaN, which makes it idle here.
             busy += T.IfLess(Tolerance, state.Remaining + 0 * state.Count, 1, 0);
         }
 
@@ -253,35 +257,28 @@ internal sealed class LaneSolver<T> : LaneSolver
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Store(Span<LaneState<T>> states, Span<BatchFix> fixes, ReadOnlySpan<double> limits)
     {
-        const double Relative = Shortfall.LargestRelativeSigma * Shortfall.LargestRelativeSigma;
         for (int i = 0; i < fixes.Length; i++)
         {
-            ref LaneState<T> s = ref states[i / LaneAccess.Width<T>()];
+            ref LaneState<T> state = ref states[i / LaneAccess.Width<T>()];
             int lane = i % LaneAccess.Width<T>();
-            var covariance = new Sym3(
-                s.Normal.XX.At(lane),
-                s.Normal.XY.At(lane),
-                s.Normal.XZ.At(lane),
-                s.Normal.YY.At(lane),
-                s.Normal.YZ.At(lane),
-                s.Normal.ZZ.At(lane)
-            );
-            double freedom = s.Count.At(lane) - 3,
-                statistic = s.Cost.At(lane) - s.Gain.At(lane);
-            fixes[i] =
+            Sym3 covariance = state.Normal.At(lane);
+            double freedom = state.Count.At(lane) - Solution.PointSize;
+            double statistic = state.Cost.At(lane) - state.Gain.At(lane);
+            bool isEasy =
                 freedom >= 0
-                && s.Remaining.At(lane) <= Tolerance
-                && statistic < PointSolver.Plausible(freedom)
-                && covariance.Trace < Relative * s.Nearest.At(lane)
-                    ? new(
-                        new(s.Position.X.At(lane), s.Position.Y.At(lane), s.Position.Z.At(lane)),
-                        covariance,
-                        statistic > 0 ? statistic : 0,
-                        (int)freedom,
-                        FixStatus.Solved,
-                        statistic <= limits[(int)freedom]
-                    )
-                    : BatchFix.Hard;
+                && state.Remaining.At(lane) <= Tolerance
+                && statistic < PointSolver.LargestPlausibleStatistic(freedom)
+                && covariance.Trace < Determinacy.LargestRelativeVariance * state.Nearest.At(lane);
+            fixes[i] = isEasy
+                ? new(
+                    state.Position.At(lane),
+                    covariance,
+                    statistic > 0 ? statistic : 0,
+                    (int)freedom,
+                    FixStatus.Solved,
+                    statistic <= limits[(int)freedom]
+                )
+                : BatchFix.Hard;
         }
     }
 }

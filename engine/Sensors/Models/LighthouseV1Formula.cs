@@ -12,13 +12,16 @@ internal readonly struct LighthouseV1Formula(FactoryCalibration first, FactoryCa
         where T : struct, ILane<T>
     {
         (Dual<T> x, Dual<T> y, Dual<T> z) = Dual<T>.Variables(p);
-        (FactoryCalibration factory, Dual<T> across, Dual<T> along) =
-            quantity == Quantity.Sweep1 ? (first, y, z) : (second, z, -1 * y);
+        FactoryCalibration factory = quantity == Quantity.Sweep1 ? first : second;
+
+        // The coordinates across this sweep's laser line and along it.
+        (Dual<T> across, Dual<T> along) = quantity == Quantity.Sweep1 ? (y, z) : (z, -1 * y);
         Dual<T> angle = Dual<T>.Atan2(across, x);
         if (factory != default)
         {
             Dual<T> other = Dual<T>.Atan2(along, x);
-            angle = angle + -factory.Phase - (Math.Tan(factory.Tilt) * along / (x * x + across * across).Sqrt()).Asin();
+            Dual<T> tilt = (Math.Tan(factory.Tilt) * along / (x * x + across * across).Sqrt()).Asin();
+            angle = angle + -factory.Phase - tilt;
             angle = angle + factory.GibMagnitude * (angle + factory.GibPhase).Sin() + factory.Curve * other * other;
         }
 

@@ -19,15 +19,16 @@ internal readonly struct LighthouseV2Formula(FactoryCalibration first, FactoryCa
     {
         (FactoryCalibration factory, double sinLean, double cosLean) = Parameters(quantity);
         (Dual<T> x, Dual<T> y, Dual<T> z) = Dual<T>.Variables(p);
-        Dual<T> flatSquared = x * x + y * y,
-            azimuth = Dual<T>.Atan2(y, x),
-            rise = sinLean / cosLean * z / flatSquared.Sqrt();
+        Dual<T> flatSquared = x * x + y * y;
+        Dual<T> azimuth = Dual<T>.Atan2(y, x);
+        Dual<T> rise = sinLean / cosLean * z / flatSquared.Sqrt();
         Dual<T> angle = azimuth - rise.Asin();
         if (factory != default)
         {
+            // e is the angle along the laser line.
             Dual<T> e = (1 / cosLean * z / (flatSquared + z * z).Sqrt()).Asin();
-            Dual<T> bend = e * e * (e * (e * (Bend5 * e + Bend4) + Bend3) + Bend2),
-                slope = e * (e * (e * (5 * Bend5 * e + 4 * Bend4) + 3 * Bend3) + 2 * Bend2);
+            Dual<T> bend = e * e * (e * (e * (Bend5 * e + Bend4) + Bend3) + Bend2);
+            Dual<T> slope = e * (e * (e * (5 * Bend5 * e + 4 * Bend4) + 3 * Bend3) + 2 * Bend2);
             Dual<T> curve = factory.OgeeMagnitude * (angle + factory.OgeePhase).Cos() + factory.Curve;
             angle = azimuth - (rise + curve * bend / (-sinLean * curve * slope + cosLean)).Asin();
             angle = angle + factory.GibMagnitude * (angle + factory.GibPhase).Cos() + -factory.Phase;

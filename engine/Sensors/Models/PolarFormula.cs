@@ -29,9 +29,9 @@ internal readonly struct PolarFormula : ISensorFormula
             return distance;
         }
 
-        T flat = T.Sqrt(flatSquared),
-            scale = 1 / (flat * squared),
-            lean = -p.Z * scale;
+        T flat = T.Sqrt(flatSquared);
+        T scale = 1 / (flat * squared);
+        T lean = -p.Z * scale;
         gradient = new(p.X * lean, p.Y * lean, flatSquared * scale);
         return T.Atan2(p.Z, flat);
     }

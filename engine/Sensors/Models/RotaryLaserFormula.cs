@@ -9,10 +9,13 @@ namespace LvmTools.Sensors.Models;
 /// </summary>
 internal readonly struct RotaryLaserFormula : ISensorFormula
 {
-    private readonly double _tan1,
-        _tan2,
-        _offset,
-        _dz;
+    /// <summary>A plane never strikes the cone about the axis. This floor lets a solver that strays there find its way out.</summary>
+    private const double LeastRunSquared = 1e-4;
+
+    private readonly double _tan1;
+    private readonly double _tan2;
+    private readonly double _offset;
+    private readonly double _dz;
 
     public RotaryLaserFormula(Sensor sensor)
     {
@@ -22,12 +25,15 @@ internal readonly struct RotaryLaserFormula : ISensorFormula
         )
         {
             throw new LvmException(
-                $"Rotary laser {Words.Quote(sensor.Name)} needs offset_deg and two different tilts, tilt1_deg and tilt2_deg, between -90 and 90."
+                $"Rotary laser {Words.Quote(sensor.Name)} needs offset_deg and two different tilts, "
+                    + "tilt1_deg and tilt2_deg, between -90 and 90."
             );
         }
 
-        (_tan1, _tan2) = (Math.Tan(sensor.Tilt1.Value * Angle.Degree), Math.Tan(sensor.Tilt2.Value * Angle.Degree));
-        (_offset, _dz) = (sensor.Offset.Value * Angle.Degree, sensor.Dz ?? 0);
+        _tan1 = Math.Tan(sensor.Tilt1.Value * Angle.Degree);
+        _tan2 = Math.Tan(sensor.Tilt2.Value * Angle.Degree);
+        _offset = sensor.Offset.Value * Angle.Degree;
+        _dz = sensor.Dz ?? 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -35,14 +41,12 @@ internal readonly struct RotaryLaserFormula : ISensorFormula
         where T : struct, ILane<T>
     {
         (double tan, double offset, double dz) = Parameters(quantity);
-        T flatSquared = p.X * p.X + p.Y * p.Y + PolarFormula.Tiny,
-            rise = (p.Z - dz) * tan;
-
-        // A plane never strikes the cone about the axis. The floor lets a solver that strays there find its way out.
-        T run = T.Sqrt(T.Max(flatSquared - rise * rise, 1e-4 * flatSquared));
-        T inverse = 1 / flatSquared,
-            perRun = 1 / run,
-            lean = rise * perRun;
+        T flatSquared = p.X * p.X + p.Y * p.Y + PolarFormula.Tiny;
+        T rise = (p.Z - dz) * tan;
+        T run = T.Sqrt(T.Max(flatSquared - rise * rise, LeastRunSquared * flatSquared));
+        T inverse = 1 / flatSquared;
+        T perRun = 1 / run;
+        T lean = rise * perRun;
         gradient = new(-(p.Y + p.X * lean) * inverse, (p.X - p.Y * lean) * inverse, tan * perRun);
 
         // The sum of the two angles, as the argument of (x + iy)·(run + i·rise).

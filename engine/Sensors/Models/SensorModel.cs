@@ -9,9 +9,17 @@ internal abstract class SensorModel(Quantity[] quantities)
     /// <summary>200 µrad, in degrees. Real stations leave pose residuals of 25 to 220 µrad, most of it systematic.</summary>
     private const double LighthouseSigma = 200e-6 / Angle.Degree;
 
+    /// <summary>A plane tilted by φ from the axis reaches elevations up to 90° − φ, and is useless in the last half degree.</summary>
+    private const double SteepestStrike = 89.5;
+
+    private static readonly Quantity[] Sweeps = [Quantity.Sweep1, Quantity.Sweep2];
+
+    private readonly int _measured = quantities.Sum(quantity => 1 << (int)quantity);
+
     public IReadOnlyList<Quantity> Quantities { get; } = quantities;
 
-    public bool HasOrientation { get; } = quantities is not [Quantity.Distance];
+    /// <summary>Whether its readings depend on how it is turned.</summary>
+    public bool HasOrientation { get; } = Array.Exists(quantities, quantity => quantity.Info().Locus != Locus.Sphere);
 
     /// <summary>The sigma in degrees for a sensor that states none, where the kind has a typical one.</summary>
     public double? DefaultSigma { get; private init; }
@@ -32,18 +40,14 @@ internal abstract class SensorModel(Quantity[] quantities)
                 default,
                 [Quantity.Distance, Quantity.Azimuth, Quantity.Elevation]
             ),
-            SensorKind.RotaryLaser => new SensorModel<RotaryLaserFormula>(
-                new(sensor),
-                [Quantity.Sweep1, Quantity.Sweep2]
-            )
+            SensorKind.RotaryLaser => new SensorModel<RotaryLaserFormula>(new(sensor), Sweeps)
             {
-                // A plane tilted by φ from the axis reaches elevations up to 90° − φ.
-                View = (360, 2 * (89.5 - Math.Max(Math.Abs(sensor.Tilt1 ?? 0), Math.Abs(sensor.Tilt2 ?? 0)))),
+                View = (360, 2 * (SteepestStrike - Math.Max(Math.Abs(sensor.Tilt1 ?? 0), Math.Abs(sensor.Tilt2 ?? 0)))),
                 CountsFromZero = true,
             },
             SensorKind.LighthouseV1 => new SensorModel<LighthouseV1Formula>(
                 new(sensor.Factory1 ?? default, sensor.Factory2 ?? default),
-                [Quantity.Sweep1, Quantity.Sweep2]
+                Sweeps
             )
             {
                 View = (110, 90),
@@ -51,7 +55,7 @@ internal abstract class SensorModel(Quantity[] quantities)
             },
             SensorKind.LighthouseV2 => new SensorModel<LighthouseV2Formula>(
                 new(sensor.Factory1 ?? default, sensor.Factory2 ?? default),
-                [Quantity.Sweep1, Quantity.Sweep2]
+                Sweeps
             )
             {
                 View = (150, 110),
@@ -60,7 +64,7 @@ internal abstract class SensorModel(Quantity[] quantities)
             _ => throw new LvmException($"Sensor {Words.Quote(sensor.Name)} is of an unknown kind."),
         };
 
-    public bool Measures(Quantity quantity) => (Mask & (1 << (int)quantity)) != 0;
+    public bool Measures(Quantity quantity) => (_measured & (1 << (int)quantity)) != 0;
 
     /// <summary>Hands the formula over under its own type, so that a loop can be compiled around it.</summary>
     public abstract TResult Accept<TResult>(IFormulaVisitor<TResult> visitor);
@@ -72,18 +76,18 @@ internal abstract class SensorModel(Quantity[] quantities)
     /// <summary>The unit direction towards the target that a pair of angles gives.</summary>
     public Vec3 Direction(double first, double second)
     {
-        Quantity a = Quantities[^2],
-            b = Quantities[^1];
-        Vec3 line = Plane(a, first, second, out _).Cross(Plane(b, second, first, out _)).Unit;
+        // In millimetres: far enough for offsets inside the sensor not to matter.
+        const double Far = 1e4;
+        Quantity leading = Quantities.First(quantity => quantity.Info().LeadsPair);
+        Quantity partner = leading.Info().Partner!.Value;
+        double Misfit(Vec3 p) =>
+            Math.Abs(Angle.Wrap(Predict(leading, p, out _) - first))
+            + Math.Abs(Angle.Wrap(Predict(partner, p, out _) - second));
 
         // The two planes meet in a whole line; only one half of it gives the readings.
-        const double Far = 1e4;
-        double Misfit(Vec3 p) =>
-            Math.Abs(Angle.Wrap(Predict(a, p, out _) - first)) + Math.Abs(Angle.Wrap(Predict(b, p, out _) - second));
+        Vec3 line = Plane(leading, first, second, out _).Cross(Plane(partner, second, first, out _)).Unit;
         return Misfit(Far * line) <= Misfit(-Far * line) ? line : -line;
     }
-
-    private int Mask { get; } = quantities.Sum(quantity => 1 << (int)quantity);
 }
 
 internal sealed class SensorModel<TFormula>(TFormula formula, Quantity[] quantities) : SensorModel(quantities)
@@ -94,8 +98,8 @@ internal sealed class SensorModel<TFormula>(TFormula formula, Quantity[] quantit
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double Predict(Quantity quantity, in Vec3 local, out Vec3 gradient)
     {
-        double value = formula.Predict<Scalar>(quantity, local, out Vec3<Scalar> g).Value;
-        gradient = new(g.X.Value, g.Y.Value, g.Z.Value);
+        double value = formula.Predict<Scalar>(quantity, local, out Vec3<Scalar> slope).Value;
+        gradient = new(slope.X.Value, slope.Y.Value, slope.Z.Value);
         return value;
     }
 

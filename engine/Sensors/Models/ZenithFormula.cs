@@ -10,9 +10,15 @@ internal readonly struct ZenithFormula(double azimuth, double elevation) : ISens
 {
     private readonly Mat3 _axes = Rotations.Exp(azimuth * Vec3.UnitZ) * Rotations.Exp(-elevation * Vec3.UnitY);
 
-    /// <summary>Whether a direction lies so near the axis that noise could carry it across.</summary>
-    public static bool IsNeeded(double elevation, double sigma) =>
-        Math.PI / 2 - Math.Abs(elevation) < Math.Min(10 * sigma, 0.2);
+    /// <summary>Nearer to the axis than ten sigmas, noise could carry a direction across it. The cap keeps the frame local.</summary>
+    public static double SteepestPlainElevation(double sigma)
+    {
+        const double Sigmas = 10;
+        const double WidestCap = 0.2;
+        return Math.PI / 2 - Math.Min(Sigmas * sigma, WidestCap);
+    }
+
+    public static bool IsNeeded(double elevation, double sigma) => Math.Abs(elevation) > SteepestPlainElevation(sigma);
 
     public T Predict<T>(Quantity quantity, in Vec3<T> p, out Vec3<T> gradient)
         where T : struct, ILane<T>

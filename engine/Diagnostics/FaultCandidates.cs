@@ -1,0 +1,158 @@
+using System.Numerics;
+using LvmTools.Localization;
+using LvmTools.Sensors;
+using LvmTools.Statistics;
+
+namespace LvmTools.Diagnostics;
+
+/// <summary>A set of excluded parts, and the solution without them.</summary>
+/// <param name="Cost">χ² plus the price of the exclusions.</param>
+internal sealed record Explanation(BigInteger Excluded, Solution Solution, double Cost);
+
+/// <summary>
+/// The parts of an observation that can fail on their own: a sensor's distance to one target, or its angles. A set of
+/// parts is a bit mask. Excluding a part has a price: a χ² that its readings rarely exceed while they are healthy.
+/// </summary>
+internal sealed class FaultCandidates
+{
+    /// <summary>
+    /// The share of alpha that is spent on blaming a healthy part, and the least number of parts that it is spread over.
+    /// At the usual 5 % they give prices of 10.8 for a distance and 13.7 for two angles.
+    /// </summary>
+    private const double ShareOfRisk = 1.0 / 6;
+    private const int LeastParts = 8;
+
+    private readonly Equation[] _equations;
+
+    /// <summary>Each part's equations, by their index.</summary>
+    private readonly int[][] _parts;
+    private readonly double[] _prices;
+
+    /// <summary>Each sensor's parts, and by how much they are cheaper to exclude together than one by one.</summary>
+    private readonly (BigInteger Parts, double Discount)[] _sensors;
+
+    public FaultCandidates(Equation[] equations, double alpha)
+    {
+        _equations = equations;
+        _parts =
+        [
+            .. Enumerable
+                .Range(0, equations.Length)
+                .GroupBy(i => (equations[i].Sensor.Index, equations[i].Reading.Target, equations[i].Info.Channel))
+                .OrderBy(part => part.Key.Index)
+                .ThenBy(part => part.Key.Target, StringComparer.Ordinal)
+                .ThenBy(part => part.Key.Channel == Channel.Direction)
+                .Select(part => part.ToArray()),
+        ];
+        double risk = ShareOfRisk * alpha / Math.Max(LeastParts, Count);
+        _prices = [.. _parts.Select(part => Quantiles.ChiSquare(part.Length, risk))];
+
+        double Discount(IEnumerable<int> parts) =>
+            Math.Max(0, parts.Sum(part => _prices[part]) - Quantiles.ChiSquare(parts.Sum(Size), risk));
+        _sensors =
+        [
+            .. Enumerable
+                .Range(0, Count)
+                .GroupBy(part => First(part).Sensor)
+                .Select(own => (SetOf(own), Discount(own))),
+        ];
+        Moves = [.. Enumerable.Range(0, Count).Select(Bit).Union(_sensors.Select(sensor => sensor.Parts))];
+    }
+
+    public int Count => _parts.Length;
+    public BigInteger All => Bit(Count) - 1;
+    public double LowestPrice => _prices.Min();
+
+    /// <summary>What one fault can take out: a part, or all parts of a sensor.</summary>
+    public BigInteger[] Moves { get; }
+
+    public static BigInteger Bit(int part) => BigInteger.One << part;
+
+    public static BigInteger SetOf(IEnumerable<int> parts) =>
+        parts.Aggregate(BigInteger.Zero, (set, part) => set | Bit(part));
+
+    public static bool Contains(BigInteger set, BigInteger subset) => (set & subset) == subset;
+
+    /// <summary>The number of a part's readings.</summary>
+    public int Size(int part) => _parts[part].Length;
+
+    public IEnumerable<Equation> EquationsOf(int part) => _parts[part].Select(i => _equations[i]);
+
+    public IEnumerable<int> Parts(BigInteger set) => Enumerable.Range(0, Count).Where(part => !(set >> part).IsEven);
+
+    public IEnumerable<string> Sensors(BigInteger set) => Parts(set).Select(part => First(part).Sensor.Name).Distinct();
+
+    /// <summary>Per equation, whether it belongs to a set.</summary>
+    public bool[] Mask(BigInteger set)
+    {
+        bool[] mask = new bool[_equations.Length];
+        foreach (int part in Parts(set))
+        {
+            foreach (int equation in _parts[part])
+            {
+                mask[equation] = true;
+            }
+        }
+
+        return mask;
+    }
+
+    /// <summary>The set that a <see cref="Mask"/> stands for.</summary>
+    public BigInteger FromMask(bool[] mask) => SetOf(Enumerable.Range(0, Count).Where(part => mask[_parts[part][0]]));
+
+    public Equation[] Kept(BigInteger excluded)
+    {
+        bool[] mask = Mask(excluded);
+        return [.. _equations.Where((_, i) => !mask[i])];
+    }
+
+    public double Price(BigInteger excluded)
+    {
+        double price = Parts(excluded).Sum(part => _prices[part]);
+        foreach ((BigInteger parts, double discount) in _sensors)
+        {
+            price -= Contains(excluded, parts) ? discount : 0;
+        }
+
+        return price;
+    }
+
+    public Explanation Explain(BigInteger excluded, Solution solution)
+    {
+        double cost = solution.Statistic + Price(excluded);
+        for (int part = 0; part < Count; part++)
+        {
+            cost += Contains(excluded, Bit(part)) ? PriorAgainst(part, solution) : TwoWayMisfit(part);
+        }
+
+        return new(excluded, solution, cost);
+    }
+
+    /// <summary>A part's χ² at a solution over its price. Above 1, it is cheaper left out.</summary>
+    public double MisfitOverPrice(int part, Solution solution) =>
+        (_parts[part].Sum(i => Math.Pow(_equations[i].Residual(solution.Pose), 2)) + TwoWayMisfit(part))
+        / _prices[part];
+
+    /// <summary>The more is excluded, the more ways the rest have to agree by chance, and the more redundancy must remain.</summary>
+    public bool IsCredible(Explanation explanation) =>
+        2 * explanation.Solution.DegreesOfFreedom >= Sensors(explanation.Excluded).Count();
+
+    private Equation First(int part) => _equations[_parts[part][0]];
+
+    private double PriorAgainst(int part, Solution solution)
+    {
+        Equation first = First(part);
+        return first.Noise.Distribution.FaultPrice(first.Residual(solution.Pose));
+    }
+
+    private double TwoWayMisfit(int part)
+    {
+        double sum = 0;
+        foreach (int i in _parts[part])
+        {
+            sum += Math.Pow(_equations[i].TwoWay?.Normalized ?? 0, 2);
+        }
+
+        return sum;
+    }
+}

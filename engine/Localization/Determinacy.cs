@@ -1,0 +1,32 @@
+using LvmTools.Geometry;
+using LvmTools.Sensors;
+
+namespace LvmTools.Localization;
+
+/// <summary>Tells whether a linear covariance still describes the error of a position.</summary>
+internal static class Determinacy
+{
+    /// <summary>A sigma above this share of the range means that the geometry is degenerate within the noise.</summary>
+    public const double LargestRelativeSigma = 0.25;
+
+    public const double LargestRelativeVariance = LargestRelativeSigma * LargestRelativeSigma;
+
+    public static bool Holds(in Sym3 covariance, ReadOnlySpan<Equation> equations, Vec3 position)
+    {
+        double squaredRanges = 0;
+        double nearestRay = double.PositiveInfinity;
+        foreach (ref readonly Equation equation in equations)
+        {
+            double squared = (position - equation.Sensor.Pose.Origin).LengthSquared;
+            squaredRanges += squared;
+
+            // Right in front of a sensor any direction fits, so noisy rays in line like to cross there.
+            if (!equation.IsSphere)
+            {
+                nearestRay = Math.Min(nearestRay, squared);
+            }
+        }
+
+        return covariance.Trace < LargestRelativeVariance * Math.Min(squaredRanges / equations.Length, nearestRay);
+    }
+}

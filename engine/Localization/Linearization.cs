@@ -1,0 +1,134 @@
+using LvmTools.Geometry;
+using LvmTools.Sensors;
+using LvmTools.Statistics;
+
+namespace LvmTools.Localization;
+
+/// <summary>
+/// The rows of one fix at a pose: each reading's misfit (measured − expected)/σ and the gradient of expected/σ. The
+/// first three or six unknowns are the shift and turn. Any others are errors that readings share, each with a prior
+/// of zero and a sigma of one.
+/// </summary>
+internal sealed class Linearization
+{
+    private readonly double[] _gradients;
+    private readonly Vec3? _rollAxis;
+
+    /// <param name="poseSize">3 for a point, 6 for a body.</param>
+    /// <param name="rollAxis">The global axis about which a probe can roll unseen.</param>
+    /// <param name="shared">The gradients by the shared errors, a row per reading.</param>
+    public Linearization(
+        ReadOnlySpan<Equation> equations,
+        in Pose pose,
+        int poseSize,
+        Vec3? rollAxis = null,
+        Matrix? shared = null
+    )
+    {
+        _rollAxis = rollAxis;
+        PoseSize = poseSize;
+        Size = poseSize + (shared?.ColumnCount ?? 0);
+        Misfits = new double[equations.Length];
+        _gradients = new double[equations.Length * Size];
+        for (int row = 0; row < equations.Length; row++)
+        {
+            Span<double> gradient = _gradients.AsSpan(row * Size, Size);
+            Misfits[row] = equations[row].Residual(pose, gradient[..poseSize]);
+            for (int column = poseSize; column < Size; column++)
+            {
+                gradient[column] = shared!.At(row, column - poseSize);
+            }
+        }
+    }
+
+    public int PoseSize { get; }
+    public int Size { get; }
+    public int Count => Misfits.Length;
+    public double[] Misfits { get; }
+
+    public static Linearization At(Solution solution, ReadOnlySpan<Equation> equations, Matrix? shared = null) =>
+        new(equations, solution.Pose, solution.PoseSize, solution.RollAxis, shared);
+
+    /// <summary>The row that holds a probe's roll, which no reading sees. One row for one idle unknown adds no redundancy.</summary>
+    public static double[] RollRow(Vec3 axis) => [0, 0, 0, axis.X, axis.Y, axis.Z];
+
+    /// <summary>Adds that row to a normal matrix, about as stiff as the other turns are.</summary>
+    public static void HoldRoll(Span<double> normal, int size, Vec3 axis)
+    {
+        Span<double> row = stackalloc double[size];
+        axis.CopyTo(row[Pose.Turn..]);
+        Cholesky.AddOuter(normal, row, Cholesky.Trace(normal, size, Pose.Turn, 3));
+    }
+
+    public ReadOnlySpan<double> Gradient(int row) => _gradients.AsSpan(row * Size, Size);
+
+    /// <summary>aᵀ·C·a: the share of a reading's error that the solution follows.</summary>
+    public double Leverage(int row, Matrix covariance)
+    {
+        ReadOnlySpan<double> gradient = Gradient(row);
+        double sum = 0;
+        for (int i = 0; i < Size; i++)
+        {
+            for (int j = 0; j < Size; j++)
+            {
+                sum += gradient[i] * covariance.At(i, j) * gradient[j];
+            }
+        }
+
+        return sum;
+    }
+
+    /// <summary>The lower triangle of Aᵀ·W·A with the priors, row by row.</summary>
+    /// <param name="weights">One per reading; empty for all alike. Zero leaves a reading out.</param>
+    public double[] Normal(ReadOnlySpan<double> weights = default)
+    {
+        double[] normal = new double[Size * Size];
+        for (int row = 0; row < Count; row++)
+        {
+            Cholesky.AddOuter(normal, Gradient(row), weights.IsEmpty ? 1 : weights[row]);
+        }
+
+        for (int shared = PoseSize; shared < Size; shared++)
+        {
+            normal[shared * Size + shared] += 1;
+        }
+
+        if (_rollAxis is { } axis)
+        {
+            HoldRoll(normal, Size, axis);
+        }
+
+        return normal;
+    }
+
+    /// <summary>(Aᵀ·W·A)⁻¹; null where the readings leave an unknown free.</summary>
+    public Matrix? Covariance(ReadOnlySpan<double> weights = default)
+    {
+        double[] normal = Normal(weights);
+        return Cholesky.Factor(normal, Size) ? Cholesky.Inverse(normal, Size) : null;
+    }
+
+    /// <summary>The least-squares step that some misfits call for, and what it leaves of them.</summary>
+    /// <param name="covariance">From <see cref="Covariance"/> with the same weights.</param>
+    public (double[] Step, double[] Residuals) Fit(
+        ReadOnlySpan<double> misfits,
+        Matrix covariance,
+        ReadOnlySpan<double> weights = default
+    )
+    {
+        double[] right = new double[Size];
+        for (int row = 0; row < Count; row++)
+        {
+            Cholesky.AddScaled(right, Gradient(row), misfits[row] * (weights.IsEmpty ? 1 : weights[row]));
+        }
+
+        double[] step = (covariance * Column.Build.Dense(right)).AsArray();
+        double[] residuals = new double[Count];
+        for (int row = 0; row < Count; row++)
+        {
+            residuals[row] = misfits[row] - Cholesky.Dot(Gradient(row), step);
+        }
+
+        return (step, residuals);
+    }
+}

@@ -1,0 +1,57 @@
+using LvmTools.Sensors;
+using LvmTools.Statistics;
+
+namespace LvmTools.Localization;
+
+/// <summary>
+/// Adds errors that readings share to another solver's result. They join the pose as unknowns with priors, and one
+/// least-squares step follows. That equals generalized least squares under the readings' full covariance.
+/// </summary>
+internal sealed class SharedErrorSolver(ISolver inner, SharedErrors shared) : ISolver
+{
+    public bool SolvesBody => inner.SolvesBody;
+    public string Description => "generalized least squares, with the uncertainty of the network";
+
+    public Solution Solve(Equation[] equations, Solution? hint = null) =>
+        Widen(equations, inner.Solve(equations, hint));
+
+    /// <summary>With the shared errors as unknowns, the plain standardized residual is Baarda's for correlated readings.</summary>
+    public (double Normalized, double Leverage)[] Examine(Fix fix)
+    {
+        Linearization rows = Linearize(fix.Equations, fix.Solution);
+        double[] weights = [.. fix.Equations.Select((_, i) => fix.IsLeftOut(i) ? 0.0 : 1.0)];
+        if (rows.Covariance(weights) is not { } covariance)
+        {
+            return fix.ExamineLinearly();
+        }
+
+        double[] residuals = rows.Fit(rows.Misfits, covariance, weights).Residuals;
+        return [.. residuals.Select((residual, i) => (residual, rows.Leverage(i, covariance)))];
+    }
+
+    private Linearization Linearize(Equation[] equations, Solution solution) =>
+        Linearization.At(solution, equations, shared.Gradients(equations, solution.Pose));
+
+    private Solution Widen(Equation[] equations, Solution solution)
+    {
+        if (!solution.HasPosition)
+        {
+            return solution;
+        }
+
+        Linearization rows = Linearize(equations, solution);
+        if (rows.Covariance() is not { } covariance)
+        {
+            return solution with { Status = FixStatus.Underdetermined, Reason = FixMessages.SharedErrorsTooLarge };
+        }
+
+        (double[] step, double[] residuals) = rows.Fit(rows.Misfits, covariance);
+        ReadOnlySpan<double> sharedErrors = step.AsSpan(rows.PoseSize);
+        return solution.With(covariance.SubMatrix(0, rows.PoseSize, 0, rows.PoseSize)) with
+        {
+            Pose = solution.Pose.Moved(step.AsSpan(0, rows.PoseSize)),
+            Statistic = Cholesky.Dot(residuals, residuals) + Cholesky.Dot(sharedErrors, sharedErrors),
+            Alternative = solution.Alternative is { } other ? Widen(equations, other) : null,
+        };
+    }
+}

@@ -1,0 +1,151 @@
+using LvmTools.Geometry;
+
+namespace LvmTools.Sensors;
+
+internal enum Measure
+{
+    Length,
+    Angle,
+    Time,
+}
+
+/// <summary>The surface on which one reading puts its target. Starting values are found from these.</summary>
+internal enum Locus
+{
+    Sphere,
+    Plane,
+
+    /// <summary>About the sensor's z axis. With its partner, the reading gives the plane that touches the cone.</summary>
+    Cone,
+}
+
+/// <summary>What readings show of a network's frame, and what therefore cannot be chosen freely.</summary>
+[Flags]
+internal enum DatumFeatures
+{
+    None = 0,
+    Scale = 1,
+    Tilt = 2,
+    Handedness = 4,
+}
+
+/// <summary>The parts of an instrument that can fail apart from each other.</summary>
+internal enum Channel
+{
+    Range,
+    Direction,
+}
+
+/// <summary>All that the engine knows about a quantity. Code asks this for the property that it needs.</summary>
+internal sealed record QuantityInfo(Quantity Quantity, Measure Measure, Locus Locus, Channel Channel)
+{
+    private static readonly QuantityInfo[] Rows =
+    [
+        Range(Quantity.Distance) with
+        {
+            StatedSigma = sensor => sensor.SigmaDistance,
+            HasPpm = true,
+        },
+        Range(Quantity.ReturnDistance) with
+        {
+            StatedSigma = sensor => sensor.SigmaTwoWay,
+            Checks = Quantity.Distance,
+        },
+        Direction(Quantity.Azimuth, Quantity.Elevation) with
+        {
+            StatedSigma = sensor => sensor.SigmaAzimuth,
+            LeadsPair = true,
+        },
+        Direction(Quantity.Elevation, Quantity.Azimuth) with
+        {
+            StatedSigma = sensor => sensor.SigmaElevation,
+            Locus = Locus.Cone,
+        },
+        Direction(Quantity.Sweep1, Quantity.Sweep2) with
+        {
+            LeadsPair = true,
+        },
+        Direction(Quantity.Sweep2, Quantity.Sweep1),
+        SweepTime(Quantity.Sweep1Time, Quantity.Sweep1),
+        SweepTime(Quantity.Sweep2Time, Quantity.Sweep2),
+    ];
+
+    /// <summary>The rows by the enum's number, which makes the look-up fast and means nothing else.</summary>
+    private static readonly QuantityInfo[] ByNumber =
+    [
+        .. Enum.GetValues<Quantity>().Select(quantity => Rows.Single(row => row.Quantity == quantity)),
+    ];
+
+    public static IReadOnlyList<QuantityInfo> All => Rows;
+
+    /// <summary>Whether values a full turn apart are the same.</summary>
+    public bool Wraps { get; private init; }
+
+    public bool IsPositive { get; private init; }
+
+    /// <summary>The other angle of the same direction.</summary>
+    public Quantity? Partner { get; private init; }
+
+    /// <summary>Whether this is the angle that stands for its pair, so that a direction is counted once.</summary>
+    public bool LeadsPair { get; private init; }
+
+    public DatumFeatures Observes { get; private init; }
+
+    /// <summary>For a reading that only checks another and does not move the fix, that other.</summary>
+    public Quantity? Checks { get; private init; }
+
+    /// <summary>For a time, the angle that it gives at the rotor's rate.</summary>
+    public Quantity? TimesAngle { get; private init; }
+
+    /// <summary>The sigma that a sensor states for it, in millimetres or degrees.</summary>
+    public Func<Sensor, double?> StatedSigma { get; private init; } = sensor => sensor.SigmaSweep;
+
+    /// <summary>Whether its sigma has a part that grows with the value.</summary>
+    public bool HasPpm { get; private init; }
+
+    /// <summary>Users' units (mm, degrees) per internal unit (mm, radians).</summary>
+    public double UserScale { get; } = Measure == Measure.Angle ? 180 / Math.PI : 1;
+
+    public string Unit =>
+        Measure switch
+        {
+            Measure.Length => "mm",
+            Measure.Angle => "deg",
+            Measure.Time => "s",
+            _ => throw new InvalidOperationException($"{Measure} has no unit."),
+        };
+
+    public string Word => Quantity.ToString().ToLowerInvariant();
+
+    public static QuantityInfo Of(Quantity quantity) =>
+        (uint)quantity < ByNumber.Length
+            ? ByNumber[(int)quantity]
+            : throw new LvmException($"{quantity} is not a quantity.");
+
+    /// <summary>The difference of two values in internal units, the short way round.</summary>
+    public double Difference(double measured, double expected) =>
+        Wraps ? Angle.Wrap(measured - expected) : measured - expected;
+
+    private static QuantityInfo Range(Quantity quantity) =>
+        new(quantity, Measure.Length, Locus.Sphere, Channel.Range)
+        {
+            IsPositive = true,
+            Observes = DatumFeatures.Scale,
+        };
+
+    private static QuantityInfo Direction(Quantity quantity, Quantity partner) =>
+        new(quantity, Measure.Angle, Locus.Plane, Channel.Direction)
+        {
+            Wraps = true,
+            Partner = partner,
+            Observes = DatumFeatures.Handedness,
+        };
+
+    private static QuantityInfo SweepTime(Quantity quantity, Quantity angle) =>
+        new(quantity, Measure.Time, Locus.Plane, Channel.Direction) { TimesAngle = angle };
+}
+
+internal static class Quantities
+{
+    public static QuantityInfo Info(this Quantity quantity) => QuantityInfo.Of(quantity);
+}

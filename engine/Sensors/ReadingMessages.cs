@@ -1,0 +1,53 @@
+namespace LvmTools.Sensors;
+
+/// <summary>Why a reading cannot be used, in the user's terms.</summary>
+internal static class ReadingMessages
+{
+    public const string SeveralTargets = "The readings are of several targets. Give their arrangement with -Body.";
+
+    public static string LeftOut(LvmException problem) => $"A reading was left out. {problem.Cause}";
+
+    public static LvmException OfSeveralTargets(Observation observation, Reading reading) =>
+        At(reading, "target", $"Point {Words.Quote(observation.Point)}: {SeveralTargets}");
+
+    public static LvmException NoRotationRate(Reading reading) =>
+        At(reading, "sensor", $"Sensor {Name(reading)} gives sweep times, so the network must state its rotation_hz.");
+
+    public static LvmException NotMeasuredBy(PreparedSensor sensor, QuantityInfo quantity, Reading reading) =>
+        At(
+            reading,
+            "sensor",
+            $"Sensor {Name(reading)} is of kind {sensor.Stated.Kind}, which reads no {quantity.Word}. "
+                + "Check its kind and sigmas in the network."
+        );
+
+    public static LvmException NoPose(Reading reading) =>
+        At(
+            reading,
+            "sensor",
+            $"The pose of sensor {Name(reading)} is not known. "
+                + "Fill in its position and angles, or find them with Invoke-LvmCalibration."
+        );
+
+    public static LvmException Unusable(QuantityInfo quantity, Reading reading) =>
+        At(reading, null, $"A {quantity.Word} of sensor {Name(reading)} is not a usable number.");
+
+    public static LvmException NoSigma(QuantityInfo quantity, Reading reading) =>
+        At(
+            reading,
+            "sensor",
+            $"Sensor {Name(reading)} has no sigma above zero for its {quantity.Word}. "
+                + "State one in the network or beside the reading."
+        );
+
+    public static LvmException UnknownTarget(Body body, Reading reading)
+    {
+        string known = Words.List(body.Targets.Select(target => target.Name));
+        return At(reading, "target", $"The body has no target {Words.Quote(reading.Target)}; it has {known}.");
+    }
+
+    private static string Name(Reading reading) => Words.Quote(reading.Sensor);
+
+    private static LvmException At(Reading reading, string? column, string message) =>
+        new(message, reading.Source.At(column));
+}
