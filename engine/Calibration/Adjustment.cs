@@ -1,75 +1,79 @@
+using LvmTools.Calibration.Starting;
 using LvmTools.Geometry;
 using LvmTools.Localization;
 using LvmTools.Sensors;
 using LvmTools.Solving;
+using LvmTools.Statistics;
 
 namespace LvmTools.Calibration;
 
 /// <summary>A network problem brought to its minimum, with covariances and residuals.</summary>
 internal sealed class Adjustment
 {
-    private readonly Matrix[] _blocks;
-    private readonly Func<Matrix, Func<BlockVector, double[]>, Matrix> _toDatum;
+    /// <summary>A sensor is named as loose if its share in the free motion is at least this much of the largest.</summary>
+    private const double LooseShare = 0.3;
+
+    private readonly Matrix[] _blockCovariances;
+    private readonly DatumTransformation _toDatum;
 
     /// <param name="atMinimum">May move the network as a whole, before the covariances are taken.</param>
     public Adjustment(NetworkProblem problem, IListener listener, Action? atMinimum = null)
     {
         Problem = problem;
-        IsConverged = new LevenbergMarquardt { Listener = listener }
+        StopReason = new LevenbergMarquardt { Listener = listener }
             .Minimize(problem)
-            .IsConverged;
+            .StopReason;
         atMinimum?.Invoke();
+        problem.Refresh();
+
         Datum = new(problem);
         var normal = new NormalEquations(problem, 0, Datum.Gauge, listener.Cancellation);
         RequireRegular(normal);
-        (Statistic, DegreesOfFreedom) = (normal.Cost, normal.Redundancy + Datum.Motions.Length);
-        _toDatum = Datum.Transformation(normal);
-        SensorCovariance = _toDatum(normal.GlobalCovariance, vector => vector.Global);
-        _blocks = new Matrix[problem.BlockCount];
-        (SparseRows rows, List<RowSource> sources) = (new(), []);
-        for (int block = 0; block < _blocks.Length; block++)
-        {
-            listener.Cancellation.ThrowIfCancellationRequested();
-            listener.OnProgress("Computing sigmas and redundancies", (double)block / _blocks.Length);
-            (_blocks[block], (double Misfit, double Redundancy)[] examined) = normal.Examine(block, rows);
-            sources.Clear();
-            problem.Linearize(block, rows, sources);
-            Rows.AddRange(
-                sources
-                    .Zip(examined, (source, row) => new AdjustedRow(source, row.Misfit, row.Redundancy))
-                    .Where(row => row.Source is not { Equation: < 0, Tie: null, ControlAxis: < 0 })
-            );
-        }
+        Statistic = normal.Cost;
+        DegreesOfFreedom = normal.Redundancy + Datum.Motions.Length;
+        _toDatum = new(Datum, normal);
+        GlobalCovariance = _toDatum.Apply(normal.GlobalCovariance, vector => vector.Global);
+        _blockCovariances = new Matrix[problem.BlockCount];
+        ExamineBlocks(normal, listener);
     }
 
     public NetworkProblem Problem { get; }
+    public Layout Layout => Problem.Layout;
     public Datum Datum { get; }
-    public bool IsConverged { get; }
+    public StopReason StopReason { get; }
     public double Statistic { get; }
     public int DegreesOfFreedom { get; }
+
+    /// <summary>How many times larger the noise is than stated.</summary>
+    public double SigmaRatio => Math.Sqrt(Statistic / DegreesOfFreedom);
+
+    /// <summary>Those of readings, known distances and control.</summary>
     public List<AdjustedRow> Rows { get; } = [];
 
-    public bool Fails(double alpha) =>
-        DegreesOfFreedom > 0 && Statistic > Statistics.Quantiles.ChiSquare(DegreesOfFreedom, alpha);
+    public Matrix GlobalCovariance { get; }
 
-    /// <summary>Of the global unknowns.</summary>
-    public Matrix SensorCovariance { get; }
+    public bool Fails(double alpha) => DegreesOfFreedom > 0 && Statistic > Quantiles.ChiSquare(DegreesOfFreedom, alpha);
+
+    /// <summary>The root mean square error of a node's position.</summary>
+    public double SigmaOf(Node node) => Math.Sqrt(Sym3.From(CovarianceOf(node)).Trace);
 
     /// <summary>Of a node's shift and turn, with zeros for what is held.</summary>
     public Matrix CovarianceOf(Node node)
     {
-        NetworkProblem.Slot slot = Problem.SlotOf(node.Index)!;
-        Matrix whole = Matrix.Build.Dense(6, 6),
-            own = (node.Sensor is null ? _blocks[slot.Block] : SensorCovariance) is var source && slot.Axes.Length == 0
-                ? Matrix.Build.Dense(0, 0)
-                : source.SubMatrix(slot.Offset, slot.Axes.Length, slot.Offset, slot.Axes.Length);
-        foreach (
-            (int i, int j, double value) in (
-                node.Sensor is null ? _toDatum(own, vector => slot.In(vector).ToArray()) : own
-            ).EnumerateIndexed()
-        )
+        UnknownSet unknowns = Problem.UnknownsOf(node);
+        Matrix whole = Matrix.Build.Dense(Pose.Size, Pose.Size);
+        if (unknowns.Count == 0)
         {
-            whole[slot.Axes[i], slot.Axes[j]] = i == j ? Math.Max(value, 0) : value;
+            return whole;
+        }
+
+        Matrix OwnPart(Matrix of) => of.SubMatrix(unknowns.Offset, unknowns.Count, unknowns.Offset, unknowns.Count);
+        Matrix own = unknowns.Block is { } block
+            ? _toDatum.Apply(OwnPart(_blockCovariances[block]), vector => unknowns.In(vector).ToArray())
+            : OwnPart(GlobalCovariance);
+        foreach ((int i, int j, double value) in own.EnumerateIndexed())
+        {
+            whole[unknowns.Axes[i], unknowns.Axes[j]] = i == j ? Math.Max(value, 0) : value;
         }
 
         return whole;
@@ -77,17 +81,17 @@ internal sealed class Adjustment
 
     public Residual ToResidual(AdjustedRow row)
     {
-        (Node node, int equation, Tie? tie, int axis) = row.Source;
-        if (equation >= 0)
+        (RowKind kind, Node node, int index, Tie? tie) = row.Source;
+        if (kind == RowKind.Reading)
         {
-            return new(node.Name, node.Equations[equation], row.Misfit, row.Redundancy);
+            return new(node.Name, row.Source.Equation, row.Misfit, row.Redundancy);
         }
 
         if (tie is not null)
         {
             return new(
                 node.Name,
-                Problem.SlotOf(tie.From)!.Node.Name,
+                Problem.NodeAt(tie.From).Name,
                 "known",
                 Quantity.Distance,
                 tie.Sigma,
@@ -96,48 +100,57 @@ internal sealed class Adjustment
             );
         }
 
-        (Vec3 variances, Mat3 axes) = node.ControlCovariance!.Value.Eigen();
-        int nearest = Enumerable.Range(0, 3).MaxBy(i => Math.Abs(axes[axis][i]));
+        // A principal axis of the control is named after the coordinate axis nearest to it.
+        Vec3 slope = NetworkProblem.ControlSlope(node.ControlCovariance!.Value, index);
+        int nearest = Enumerable.Range(0, 3).MaxBy(axis => Math.Abs(slope[axis]));
+        double misfit = Math.Sign(slope[nearest]) * row.Misfit;
         return new(
             node.Name,
             "control",
-            "xyz"[nearest..(nearest + 1)],
+            $"{"xyz"[nearest]}",
             Quantity.Distance,
-            Math.Sqrt(Math.Max(variances[axis], 1e-8 * variances.Z)),
-            Math.Sign(axes[axis][nearest]) * row.Misfit,
+            1 / slope.Length,
+            misfit,
             row.Redundancy
         );
+    }
+
+    private void ExamineBlocks(NormalEquations normal, IListener listener)
+    {
+        var rows = new SparseRows();
+        List<RowSource> sources = [];
+        for (int block = 0; block < Problem.BlockCount; block++)
+        {
+            listener.Cancellation.ThrowIfCancellationRequested();
+            listener.OnProgress("Computing sigmas and redundancies", (double)block / Problem.BlockCount);
+            (_blockCovariances[block], (double Misfit, double Redundancy)[] examined) = normal.Examine(block, rows);
+            sources.Clear();
+            Problem.Linearize(block, rows, sources);
+            Rows.AddRange(
+                sources
+                    .Zip(examined, (source, row) => new AdjustedRow(source, row.Misfit, row.Redundancy))
+                    .Where(row => row.Source.Kind != RowKind.Prior)
+            );
+        }
     }
 
     private void RequireRegular(NormalEquations normal)
     {
         if (normal.SingularBlock is { } block)
         {
-            string points = Words.List(Problem.NodesOf(block).Select(node => node.Name));
-            throw Troubles.Unsolvable(
-                $"The adjustment drove {points} to where no reading holds it. Check for a gross error or a mistaken point name there."
-            );
+            throw CalibrationErrors.PointsRanAway(Problem.NodesOf(block));
         }
 
         if (!normal.IsRegular)
         {
             var shares = new BlockVector(normal.WeakestMotion(), []);
-            (string Name, double Share)[] sensors =
-            [
-                .. Problem
-                    .Slots.Where(slot => slot.Node.Sensor is not null)
-                    .Select(slot => (slot.Node.Name, slot.In(shares).ToArray().Sum())),
-            ];
-            throw Troubles.TooFewPoints(
-                sensors.Where(each => !(each.Share < 0.3 * sensors.Max(other => other.Share))).Select(each => each.Name)
+            double Share(Node sensor) => Problem.UnknownsOf(sensor).In(shares).ToArray().Sum();
+            double largest = Layout.PlacedSensors.Max(Share);
+            throw CalibrationErrors.TooFewPoints(
+                Layout
+                    .PlacedSensors.Where(sensor => !(Share(sensor) < LooseShare * largest))
+                    .Select(sensor => sensor.Name)
             );
         }
     }
-}
-
-/// <param name="Misfit">In the reading's sigmas.</param>
-internal readonly record struct AdjustedRow(RowSource Source, double Misfit, double Redundancy)
-{
-    /// <summary>The size of the standardized residual.</summary>
-    public double Strain => Redundancy > Residual.LeastRedundancy ? Math.Abs(Misfit) / Math.Sqrt(Redundancy) : 0;
 }

@@ -26,7 +26,7 @@ public sealed record CalibrationOptions
     /// <summary>Leaves out suspect readings, worst first, until none is left.</summary>
     public bool DropSuspects { get; init; }
 
-    /// <summary>The risk of the global test, and that of suspecting any sound reading.</summary>
+    /// <summary>The risk of the global test, and that of suspecting any healthy reading.</summary>
     public double Alpha
     {
         get;

@@ -1,121 +1,120 @@
 using LvmTools.Geometry;
 using LvmTools.Solving;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace LvmTools.Calibration;
 
-/// <summary>
-/// The rigid motions of a whole network that control, held sensors and levelling leave free. They are taken up by inner
-/// constraints on the points: the covariance is then the one with the least trace over them (Baarda's S-transformation).
-/// </summary>
+/// <summary>The rigid motions of a whole network that control, held sensors and levelling leave free.</summary>
 internal sealed class Datum
 {
+    /// <summary>A motion is free if it is held by less than this share of all that holds the network.</summary>
+    private const double Rounding = 1e-13;
+
+    /// <summary>Keeps the size of a network of one place above zero, in millimetres.</summary>
+    private const double LeastSize = 1e-3;
+
+    /// <summary>Sensors weigh so little in the inner constraints that they count only where the points settle nothing.</summary>
+    private const double SensorWeight = 1e-9;
+
     private readonly NetworkProblem _problem;
     private readonly Vec3 _centre;
 
     public Datum(NetworkProblem problem)
     {
         _problem = problem;
-        Vec3[] positions = [.. problem.Slots.Select(slot => problem.PoseOf(slot.Node).Origin)];
-        (_centre, Size) = (Vec3.Mean(positions), Math.Max(Math.Sqrt(Sym3.Scatter(positions).Trace), 1e-3));
-        Matrix held = Matrix.Build.Dense(6, 6);
-        foreach (NetworkProblem.Slot slot in problem.Slots)
-        {
-            Matrix motion = MotionOf(slot.Node);
-            for (int axis = 0; axis < (slot.Node.HasOrientation ? 6 : 3); axis++)
-            {
-                if (!slot.Axes.Contains(axis) || (axis < 3 && slot.Node.Control is not null))
-                {
-                    held += (axis < 3 ? 1 : Size * Size) * motion.Row(axis).OuterProduct(motion.Row(axis));
-                }
-            }
-        }
+        Vec3[] positions = [.. problem.Nodes.Select(problem.Layout.PositionOf)];
+        _centre = Vec3.Mean(positions);
+        Size = Math.Max(Math.Sqrt(Sym3.Scatter(positions).Trace), LeastSize);
 
-        var spectrum = held.Evd(MathNet.Numerics.LinearAlgebra.Symmetricity.Symmetric);
-        Column[] free =
+        Matrix held = HeldMotions();
+        var spectrum = held.Evd(Symmetricity.Symmetric);
+        Motions =
         [
             .. Enumerable
-                .Range(0, 6)
-                .Where(i => spectrum.EigenValues[i].Real <= 1e-13 * held.Trace())
-                .Select(spectrum.EigenVectors.Column),
+                .Range(0, Pose.Size)
+                .Where(i => spectrum.EigenValues[i].Real <= Rounding * held.Trace())
+                .Select(i => InUnknowns(spectrum.EigenVectors.Column(i))),
         ];
-        Motions = [.. free.Select(_ => BlockVector.Zero(problem))];
-        foreach (NetworkProblem.Slot slot in free.Length > 0 ? problem.Slots : [])
-        {
-            Matrix motion = MotionOf(slot.Node);
-            foreach ((Column combination, BlockVector vector) in free.Zip(Motions))
-            {
-                Column moved = motion * combination;
-                slot.Axes.Select(axis => moved[axis]).ToArray().CopyTo(slot.In(vector));
-            }
-        }
     }
 
     /// <summary>The root mean square distance of the nodes from their centre.</summary>
     public double Size { get; }
 
+    /// <summary>Each free motion, as a step of all unknowns.</summary>
     public BlockVector[] Motions { get; }
 
     public double[][] Gauge => [.. Motions.Select(motion => motion.Global)];
 
-    /// <summary>How a pose's shift and turn follow from a shift of the frame and a turn about its origin, given in units of 1/size.</summary>
+    /// <summary>How a pose's shift and turn follow from a shift of the frame and a turn about its origin, in units of 1/size.</summary>
     public static Matrix RigidMotion(Vec3 position, double size)
     {
-        Matrix motion = Matrix.Build.DenseIdentity(6);
+        Matrix motion = Matrix.Build.DenseIdentity(Pose.Size);
         for (int axis = 0; axis < 3; axis++)
         {
             Vec3 swing = Vec3.Axis(axis).Cross(position) / size;
-            motion.SetColumn(3 + axis, 0, 3, Column.Build.Dense(3, i => swing[i]));
-            motion[3 + axis, 3 + axis] = 1 / size;
+            motion.SetColumn(Pose.Turn + axis, 0, 3, Column.Build.Dense(3, i => swing[i]));
+            motion[Pose.Turn + axis, Pose.Turn + axis] = 1 / size;
         }
 
         return motion;
     }
 
-    /// <summary>
-    /// The change that takes a generalized inverse Q to P·Q·Pᵀ with P = I − G·Bᵀ, where G holds the free motions and B the
-    /// constraints, scaled so that Bᵀ·G = I. It is applied to one diagonal block, picked from each vector.
-    /// </summary>
-    public Func<Matrix, Func<BlockVector, double[]>, Matrix> Transformation(NormalEquations normal)
+    /// <summary>The inner constraint against a motion. Points count in full, and bodies as their targets do.</summary>
+    public BlockVector ConstraintAgainst(BlockVector motion)
     {
-        int count = Motions.Length;
-        if (count == 0)
+        var constraint = BlockVector.Zero(_problem);
+        foreach (Node node in _problem.Nodes)
         {
-            return (covariance, _) => covariance;
+            UnknownSet unknowns = _problem.UnknownsOf(node);
+            double weight = node.IsSensor ? SensorWeight : 1;
+            double radius = node.Shape switch
+            {
+                null => Size,
+                { Line: null } shape => shape.Radius,
+                _ => 0,
+            };
+            for (int i = 0; i < unknowns.Count; i++)
+            {
+                double lever = unknowns.Axes[i] < Pose.Turn ? 1 : radius;
+                unknowns.In(constraint)[i] = weight * lever * lever * unknowns.In(motion)[i];
+            }
         }
 
-        BlockVector[] constraints = [.. Motions.Select(Weighted)],
-            solved = [.. constraints.Select(normal.Solve)];
-        Matrix scale = Matrix.Build.Dense(count, count, (i, j) => constraints[i].Dot(Motions[j])).PseudoInverse();
-        Matrix inner = Matrix.Build.Dense(count, count, (i, j) => constraints[i].Dot(solved[j]));
-        return (covariance, pick) =>
-        {
-            if (covariance.RowCount == 0)
-            {
-                return covariance;
-            }
-
-            Matrix motions = Matrix.Build.DenseOfColumnArrays(Motions.Select(pick)) * scale;
-            Matrix mixed = motions.TransposeAndMultiply(Matrix.Build.DenseOfColumnArrays(solved.Select(pick)));
-            return covariance - mixed - mixed.Transpose() + (motions * inner).TransposeAndMultiply(motions);
-        };
+        return constraint;
     }
 
-    private Matrix MotionOf(Node node) => RigidMotion(_problem.PoseOf(node).Origin - _centre, Size);
+    private Matrix MotionOf(Node node) => RigidMotion(_problem.Layout.PositionOf(node) - _centre, Size);
 
-    /// <summary>Points count in full and bodies as their targets do. Sensors count only where the points settle nothing.</summary>
-    private BlockVector Weighted(BlockVector motion)
+    /// <summary>The sum of r·rᵀ over the rows r of all axes that are held or have control. Its null space is free.</summary>
+    private Matrix HeldMotions()
     {
-        var weighted = BlockVector.Zero(_problem);
-        foreach (NetworkProblem.Slot slot in _problem.Slots)
+        Matrix held = Matrix.Build.Dense(Pose.Size, Pose.Size);
+        foreach (Node node in _problem.Nodes)
         {
-            double weight = slot.Node.Sensor is null ? 1 : 1e-9,
-                radius = slot.Node.Shape is { } shape ? (shape.Line is null ? shape.Radius : 0) : Size;
-            for (int i = 0; i < slot.Axes.Length; i++)
+            Matrix motion = MotionOf(node);
+            for (int axis = 0; axis < (node.HasOrientation ? Pose.Size : Pose.Turn); axis++)
             {
-                slot.In(weighted)[i] = weight * (slot.Axes[i] < 3 ? 1 : radius * radius) * slot.In(motion)[i];
+                bool isShift = axis < Pose.Turn;
+                if (!_problem.UnknownsOf(node).Axes.Contains(axis) || (isShift && node.Control is not null))
+                {
+                    held += (isShift ? 1 : Size * Size) * motion.Row(axis).OuterProduct(motion.Row(axis));
+                }
             }
         }
 
-        return weighted;
+        return held;
+    }
+
+    private BlockVector InUnknowns(Column frameMotion)
+    {
+        var step = BlockVector.Zero(_problem);
+        foreach (Node node in _problem.Nodes)
+        {
+            Column moved = MotionOf(node) * frameMotion;
+            UnknownSet unknowns = _problem.UnknownsOf(node);
+            Array.ConvertAll(unknowns.Axes, axis => moved[axis]).CopyTo(unknowns.In(step));
+        }
+
+        return step;
     }
 }

@@ -9,7 +9,9 @@ internal sealed class DisjointSets(int count)
     {
         while (_parents[item] != item)
         {
-            item = _parents[item] = _parents[_parents[item]];
+            // Pointing each item at its grandparent keeps the paths short.
+            _parents[item] = _parents[_parents[item]];
+            item = _parents[item];
         }
 
         return item;

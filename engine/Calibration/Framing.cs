@@ -5,25 +5,32 @@ using LvmTools.Sensors;
 namespace LvmTools.Calibration;
 
 /// <summary>
-/// Moves a layout as a whole into the user's frame, and chooses between mirror images. The frame is that of the control points and
-/// held sensors, or else that of the stated poses. Without either it is the first oriented sensor's; among beacons the first is
-/// the origin, the second lies on +x and the third in the xy plane.
+/// Moves a layout as a whole into the user's frame, and chooses between mirror images. The frame is that of the control
+/// points and held sensors, or else that of the stated poses. Without either it is the first oriented sensor's; among
+/// beacons the first is the origin, the second lies on +x and the third in the xy plane.
 /// </summary>
 internal sealed class Framing
 {
+    /// <summary>A stated pose that misses by less than this share of the network's size always counts for the frame.</summary>
+    private const double StrayTolerance = 0.02;
+
+    /// <summary>A node defines the xy plane only if the sine of its angle from the x axis is above this.</summary>
+    private const double LeastSine = 0.1;
+
+    /// <summary>A body is flat, and has no hand, if its least variance is below this share of its largest.</summary>
+    private const double Flat = 1e-5;
+
     private readonly Layout _layout;
     private readonly CalibrationOptions _options;
-    private readonly Node[] _posed,
-        _levelled;
+    private readonly Node[] _posed;
+    private readonly Node[] _levelled;
 
     public Framing(Layout layout, CalibrationOptions options)
     {
-        (_layout, _options, _posed) = (
-            layout,
-            options,
-            [.. layout.Survey.Nodes.Where(node => layout.Poses[node.Index] is not null)]
-        );
-        _levelled = [.. _posed.Where(node => options.Levelled && node is { Sensor: not null, HasOrientation: true })];
+        _layout = layout;
+        _options = options;
+        _posed = [.. layout.Survey.Nodes.Where(layout.IsPlaced)];
+        _levelled = [.. _posed.Where(node => options.Levelled && node is { IsSensor: true, HasOrientation: true })];
     }
 
     public bool IsAnchored => Array.Exists(_posed, node => node.Anchor is not null);
@@ -32,17 +39,14 @@ internal sealed class Framing
     public IEnumerable<Match> Anchors =>
         _posed
             .Where(node => node.Anchor is not null)
-            .Select(node => new Match(
-                node,
-                PoseOf(node),
-                node.IsHeld ? node.Sensor!.Pose : Pose.At(node.Anchor!.Value),
-                node is { IsHeld: true, HasOrientation: true }
-            ));
+            .Select(node =>
+                node.IsHeld
+                    ? WithStatedPose(node)
+                    : new(node, _layout.PoseOf(node), Pose.At(node.Control!.Value), HasAxes: false)
+            );
 
-    private IEnumerable<Match> Stated =>
-        _posed
-            .Where(node => node.Sensor is { IsPosed: true })
-            .Select(node => new Match(node, PoseOf(node), node.Sensor!.Pose, node.HasOrientation));
+    /// <summary>The layout as it stands, matched with the poses that the network states.</summary>
+    public IEnumerable<Match> Stated => _posed.Where(node => node.StatedPose is not null).Select(WithStatedPose);
 
     private bool OnlyYaw => !Array.TrueForAll(_levelled, node => node.IsHeld);
 
@@ -55,15 +59,16 @@ internal sealed class Framing
             Move(OwnFrame().Inverse);
         }
 
-        bool hasHand =
-            _layout.Survey.Equations.Any(e => !e.IsSphere)
-            || Array.Exists(_posed, node => node.Shape is { } shape && !IsFlat(shape.Targets));
-        if (hasHand && !_layout.Rules.IsAnchored)
+        bool isMirrorAmbiguous = false;
+        if (!HasHand())
+        {
+            isMirrorAmbiguous = ChooseHand();
+        }
+        else if (!_layout.Rules.IsAnchored)
         {
             Place();
         }
 
-        bool isMirrorAmbiguous = !hasHand && ChooseHand();
         Settle();
         return isMirrorAmbiguous;
     }
@@ -71,15 +76,13 @@ internal sealed class Framing
     /// <summary>Stands the layout on the mean of the levelled sensors' axes, and then each of those upright.</summary>
     public void Level()
     {
-        if (
-            Vec3.Mean(_levelled.Where(node => !node.IsHeld).Select(node => PoseOf(node).Rotation * Vec3.UnitZ)) is
-            { IsFinite: true, Length: > 0 } up
-        )
+        Vec3 up = Vec3.Mean(_levelled.Where(node => !node.IsHeld).Select(node => _layout.PoseOf(node).Up));
+        if (up is { IsFinite: true, Length: > 0 })
         {
             Move(new(default, Rotations.Between(up.Unit, Vec3.UnitZ)));
         }
 
-        Array.ForEach(_levelled, node => _layout.Poses[node.Index] = Upright(PoseOf(node)));
+        StandUpright();
     }
 
     /// <summary>A free network drifts as it is adjusted. This takes it back into its frame.</summary>
@@ -93,63 +96,34 @@ internal sealed class Framing
         }
     }
 
-    /// <summary>A warning of a network that stands on its head, or of stated poses that spoil the frame or were left out of it.</summary>
-    public string? Doubt() => UpsideDown() ?? FarFromStated();
-
-    /// <summary>Clockwise azimuths measure the mirror image. Turned over, that fits any flat set of control or stated positions.</summary>
-    private string? UpsideDown()
+    /// <summary>The best fit onto those stated poses that agree with each other.</summary>
+    public Alignment OntoStated()
     {
-        Node[] pointing = Array.FindAll(_posed, node =>
-            node.Sensor?.Model.Quantities.Contains(Quantity.Azimuth) == true
-        );
-        Vec3 StatedUp(Node node) => node.Sensor!.IsPosed ? node.Sensor.Pose.Rotation * Vec3.UnitZ : Vec3.UnitZ;
-        return
-            pointing.Length > 0
-            && Array.TrueForAll(pointing, node => StatedUp(node).Dot(PoseOf(node).Rotation * Vec3.UnitZ) < -0.5)
-            ? $"Found upside down: {Words.List(pointing.Select(node => node.Name))}. If that is not so, the result is a mirror image: "
-                + "the azimuths run clockwise, or x and y of the given positions are swapped."
-            : null;
+        var all = new Alignment(Stated, OnlyYaw);
+        return all.Matches.Length > 3 ? all.WithoutStrays(StrayTolerance * all.Size) : all;
     }
 
-    private string? FarFromStated()
+    private static bool IsFlat(Vec3[] points)
     {
-        if (IsAnchored || OntoStated() is not { Matches.Length: > 1 } fit)
-        {
-            return null;
-        }
-
-        Match[] strays = [.. Stated.ExceptBy(fit.Matches.Select(match => match.Node.Index), match => match.Node.Index)];
-        string Misses(IEnumerable<Match> matches) =>
-            Words.List(
-                matches
-                    .OrderByDescending(fit.Miss)
-                    .Select(match => Invariant($"{match.Node.Name} ({fit.Miss(match):0} mm)"))
-            );
-        return fit.Matches.Where(match => fit.Miss(match) > 0.25 * fit.Size).ToArray() is [_, ..] far
-                ? $"The frame is the best fit onto the stated poses, but these are far from where the sensors were found: {Misses(strays.Concat(far))}. Check them, or leave them blank."
-            : strays.Length > 0
-                ? $"Found far from the stated pose, so the frame was fitted to the other sensors: {Misses(strays)}."
-            : null;
+        Vec3 variances = Sym3.Scatter(points).Eigen().Values;
+        return points.Length < 4 || variances.X < Flat * variances.Z;
     }
 
-    private static bool IsFlat(Vec3[] points) =>
-        points.Length < 4 || (Sym3.Scatter(points).Eigen().Values is var spread && spread.X < 1e-5 * spread.Z);
+    /// <summary>The pose with its tilt taken away.</summary>
+    private static Pose Upright(Pose pose)
+    {
+        double kappa = Rotations.ToAngles(Rotations.Between(pose.Up, Vec3.UnitZ) * pose.Rotation).Z;
+        return pose with { Rotation = Rotations.Exp(kappa * Vec3.UnitZ) };
+    }
 
-    private static Pose Upright(Pose pose) =>
-        pose with
-        {
-            Rotation = Rotations.Exp(
-                Rotations.ToAngles(Rotations.Between(pose.Rotation * Vec3.UnitZ, Vec3.UnitZ) * pose.Rotation).Z
-                    * Vec3.UnitZ
-            ),
-        };
+    private Match WithStatedPose(Node node) =>
+        new(node, _layout.PoseOf(node), node.StatedPose!.Value, node.HasOrientation);
 
-    private Pose PoseOf(Node node) => _layout.Poses[node.Index]!.Value;
+    private bool HasHand() =>
+        _layout.Survey.Observes(DatumFeatures.Handedness)
+        || Array.Exists(_posed, node => node.Shape is { } shape && !IsFlat(shape.Targets));
 
     private void Move(Pose motion) => _layout.Transform(pose => motion * pose);
-
-    private Alignment OntoStated() =>
-        new Alignment(Stated, OnlyYaw) is var all && all.Matches.Length > 3 ? all.WithoutStrays(0.02 * all.Size) : all;
 
     private void Place()
     {
@@ -161,66 +135,102 @@ internal sealed class Framing
     /// <returns>Whether none did.</returns>
     private bool ChooseHand()
     {
-        (Alignment[] Evidence, double Height, Pose?[] Poses) Placed()
+        Image first = PlaceImage();
+        Reflect();
+        Image second = PlaceImage();
+
+        Image? Winner(Func<Image, Alignment> evidence)
         {
-            Place();
-            double Mean(bool ofSensors) =>
-                _posed
-                    .Where(node => node.Sensor is not null == ofSensors)
-                    .Select(node => PoseOf(node).Origin.Z)
-                    .DefaultIfEmpty()
-                    .Average();
-            Alignment stated = OntoStated(),
-                both = new(Anchors.UnionBy(stated.Matches, match => match.Node.Index), OnlyYaw);
-            return (
-                [new(Anchors, OnlyYaw), stated, both],
-                Mean(ofSensors: true) - Mean(ofSensors: false),
-                [.. _layout.Poses]
-            );
+            if (evidence(first).Beats(evidence(second)))
+            {
+                return first;
+            }
+
+            return evidence(second).Beats(evidence(first)) ? second : null;
         }
 
-        var first = Placed();
-        Reflect();
-        var second = Placed();
-        int[] votes = [.. first.Evidence.Zip(second.Evidence, (one, other) => one.Beats(other) ? -1
-                : other.Beats(one) ? 1
-                : 0)];
-        int vote = Array.Find(votes, each => each != 0);
-        bool takesSecond = (vote == 0 ? second.Height > first.Height : vote > 0) ^ (votes[0] == 0 && _options.Mirror);
-        (takesSecond ? second : first).Poses.CopyTo(_layout.Poses, 0);
-        return vote == 0;
+        Image? byControl = Winner(image => image.OnAnchors);
+        Image? decided = byControl ?? Winner(image => image.OnStated) ?? Winner(image => image.OnBoth);
+        Image chosen = decided ?? (second.SensorHeight > first.SensorHeight ? second : first);
+        if (_options.Mirror && byControl is null)
+        {
+            chosen = ReferenceEquals(chosen, first) ? second : first;
+        }
+
+        _layout.Adopt(chosen.Layout);
+        return decided is null;
+    }
+
+    private Image PlaceImage()
+    {
+        Place();
+        double MeanZ(bool ofSensors) =>
+            _posed
+                .Where(node => node.IsSensor == ofSensors)
+                .Select(node => _layout.PositionOf(node).Z)
+                .DefaultIfEmpty()
+                .Average();
+        Alignment stated = OntoStated();
+        var both = new Alignment(Anchors.UnionBy(stated.Matches, match => match.Node.Index), OnlyYaw);
+        return new(
+            _layout.Copy(),
+            new(Anchors, OnlyYaw),
+            stated,
+            both,
+            MeanZ(ofSensors: true) - MeanZ(ofSensors: false)
+        );
     }
 
     private Pose OwnFrame()
     {
-        if (Array.Find(_posed, node => node is { Sensor: not null, HasOrientation: true }) is { } oriented)
+        if (Array.Find(_posed, node => node is { IsSensor: true, HasOrientation: true }) is { } oriented)
         {
-            return _levelled.Length > 0 ? Upright(PoseOf(oriented)) : PoseOf(oriented);
+            return _levelled.Length > 0 ? Upright(_layout.PoseOf(oriented)) : _layout.PoseOf(oriented);
         }
 
-        Vec3 origin = PoseOf(_posed[0]).Origin;
-        Vec3[] others = [.. _posed.Skip(1).Select(node => PoseOf(node).Origin - origin).Where(line => line.Length > 0)];
-        Vec3 x = others.Length > 0 ? others[0].Unit : Vec3.UnitX;
-        Vec3 y = others
-            .Where(line => line.Across(x).Length > 0.1 * line.Length)
+        Vec3 origin = _layout.PositionOf(_posed[0]);
+        Vec3[] lines =
+        [
+            .. _posed.Skip(1).Select(node => _layout.PositionOf(node) - origin).Where(line => line.Length > 0),
+        ];
+        Vec3 x = lines.Length > 0 ? lines[0].Unit : Vec3.UnitX;
+        Vec3 y = lines
+            .Where(line => line.Across(x).Length > LeastSine * line.Length)
             .Select(line => line.Across(x).Unit)
             .FirstOrDefault(x.Perpendicular);
         return new(origin, Mat3.FromColumns(x, y, x.Cross(y)));
     }
 
-    /// <summary>The mirror image in the xy plane. A flat body is turned so that its targets land on their images.</summary>
-    private void Reflect() =>
-        Array.ForEach(_posed, node => _layout.Poses[node.Index] = Sides.Image(node, PoseOf(node), default, Vec3.UnitZ));
+    private void Reflect() => _layout.Reflect(_posed, default, Vec3.UnitZ);
+
+    private void StandUpright()
+    {
+        foreach (Node node in _levelled)
+        {
+            _layout.Poses[node.Index] = Upright(_layout.PoseOf(node));
+        }
+    }
 
     /// <summary>Puts what is held exactly where it is held.</summary>
     private void Settle()
     {
-        Array.ForEach(_levelled, node => _layout.Poses[node.Index] = Upright(PoseOf(node)));
+        StandUpright();
         foreach (Node node in _posed)
         {
+            Pose found = _layout.PoseOf(node);
             _layout.Poses[node.Index] = node.IsHeld
-                ? node.Sensor!.Pose
-                : new(node.Control ?? PoseOf(node).Origin, node.HasOrientation ? PoseOf(node).Rotation : Mat3.Identity);
+                ? node.StatedPose
+                : new(node.Control ?? found.Origin, node.HasOrientation ? found.Rotation : Mat3.Identity);
         }
     }
+
+    /// <summary>One of the two mirror images in the user's frame, and how well it fits what is known.</summary>
+    /// <param name="SensorHeight">Above the points, on average.</param>
+    private sealed record Image(
+        Layout Layout,
+        Alignment OnAnchors,
+        Alignment OnStated,
+        Alignment OnBoth,
+        double SensorHeight
+    );
 }

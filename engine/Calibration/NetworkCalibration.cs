@@ -7,7 +7,11 @@ namespace LvmTools.Calibration;
 /// <summary>One least-squares adjustment of sensors and points. All sigmas are a priori: they follow from the stated ones.</summary>
 public sealed class NetworkCalibration
 {
-    internal NetworkCalibration(Network network, CalibrationOptions options) => (Network, Options) = (network, options);
+    internal NetworkCalibration(Network network, CalibrationOptions options)
+    {
+        Network = network;
+        Options = options;
+    }
 
     /// <summary>The sensors at their adjusted poses, with covariance.</summary>
     public Network Network { get; }

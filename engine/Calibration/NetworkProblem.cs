@@ -1,212 +1,213 @@
+using LvmTools.Calibration.Starting;
 using LvmTools.Geometry;
+using LvmTools.Localization;
 using LvmTools.Sensors;
 using LvmTools.Solving;
 
 namespace LvmTools.Calibration;
 
-/// <summary>What an adjustment may move, and what it may rely on.</summary>
-internal sealed record Rules
-{
-    /// <summary>Whether the poses stand in the frame of the control points and held sensors, which then bind them.</summary>
-    public bool IsAnchored { get; init; }
-    public bool IsLevelled { get; init; }
-    public bool IsPlanar { get; init; }
-
-    /// <summary>False while only angles have been used, so that no length can be compared yet.</summary>
-    public bool HasScale { get; init; } = true;
-
-    public bool Uses(in Equation equation) => HasScale || !equation.IsSphere;
-
-    /// <summary>Of shift x, y, z and turn x, y, z.</summary>
-    public int[] FreeAxes(Node node)
-    {
-        bool isHeld = IsAnchored && node.IsHeld,
-            isFixed = isHeld || (IsAnchored && node is { Control: not null, ControlCovariance: null });
-        int[] shifts =
-            isFixed ? []
-            : IsPlanar ? [0, 1]
-            : [0, 1, 2];
-        return isHeld || !node.HasOrientation ? shifts
-            : IsLevelled && node.Sensor is not null ? [.. shifts, 5]
-            : [.. shifts, 3, 4, 5];
-    }
-}
-
-/// <summary>Where a row of the adjustment came from: a node's equation, a tie, or one axis of a node's control.</summary>
-internal readonly record struct RowSource(Node Node, int Equation = -1, Tie? Tie = null, int ControlAxis = -1);
-
 /// <summary>
-/// A survey as a block problem over those nodes that have a pose. Sensors are the global unknowns. A block is one subject, or
-/// all that known distances join.
+/// A layout as a block problem over those nodes that have a pose. Sensors are the global unknowns. A block is one
+/// subject, or all that known distances join. Steps change the layout in place.
 /// </summary>
 internal sealed class NetworkProblem : IBlockProblem
 {
-    private readonly Pose?[] _poses;
-    private readonly Rules _rules;
-    private readonly Slot?[] _slots;
-    private readonly List<Group> _groups = [];
+    /// <summary>Holds a probe's roll to a hundredth of a radian per step. Any weight gives the same minimum.</summary>
+    private const double RollWeight = 100;
 
-    /// <param name="poses">By node; changed in place.</param>
-    public NetworkProblem(Survey survey, Pose?[] poses, Rules rules)
+    /// <summary>A control sigma of zero along one axis counts as a ten-thousandth of the largest.</summary>
+    private const double LeastControlVariance = 1e-8;
+
+    /// <summary>Keeps the direction of a tie finite while its ends coincide, in millimetres.</summary>
+    private const double LeastLength = 1e-9;
+
+    private readonly Unknowns _unknowns = new();
+    private readonly Dictionary<int, Node> _byIndex;
+    private readonly UnknownSet?[] _poses;
+    private readonly List<(Node[] Nodes, List<Tie> Ties)> _blocks = [];
+
+    /// <summary>The sensors in the layout's present state; null for those without a pose.</summary>
+    private PreparedSensor?[] _sensors;
+
+    public NetworkProblem(Layout layout)
     {
-        (_poses, _rules, _slots) = (poses, rules, new Slot?[poses.Length]);
-        Node[] posed = [.. survey.ActiveSensors().Concat(survey.Subjects).Where(node => poses[node.Index] is not null)];
-        HashSet<int> present = [.. posed.Select(node => node.Index)];
-        Tie[] ties =
-        [
-            .. survey.Ties.Where(tie => rules.HasScale && present.Contains(tie.From) && present.Contains(tie.To)),
-        ];
-        var clusters = new DisjointSets(poses.Length);
-        Array.ForEach([.. ties.Where(tie => Math.Min(tie.From, tie.To) >= survey.Sensors.Length)], tie =>
-            clusters.Join(tie.From, tie.To)
-        );
-        foreach (
-            IGrouping<int, Node> cluster in posed.GroupBy(node => node.Sensor is null ? clusters.Find(node.Index) : -1)
-        )
-        {
-            int size = 0;
-            foreach (Node node in cluster)
-            {
-                size += (_slots[node.Index] = new(node, _groups.Count, size, rules.FreeAxes(node))).Axes.Length;
-            }
-
-            GlobalSize += cluster.Key < 0 ? size : 0;
-            _groups.Add(new([.. cluster], cluster.Key < 0 ? 0 : size));
-        }
-
-        Array.ForEach(ties, tie => _groups[_slots[Math.Max(tie.From, tie.To)]!.Block].Ties.Add(tie));
+        Layout = layout;
+        Nodes = [.. layout.PlacedSensors, .. layout.PlacedSubjects];
+        _byIndex = Nodes.ToDictionary(node => node.Index);
+        _poses = new UnknownSet?[layout.Poses.Length];
+        _sensors = layout.CurrentSensors();
+        LayOutPoses();
     }
 
-    public int GlobalSize { get; }
-    public int BlockCount => _groups.Count;
-    public IEnumerable<Slot> Slots => _slots.OfType<Slot>();
+    public Layout Layout { get; }
 
-    /// <summary>Factors on the weights of sensors' readings, by sensor and quantity.</summary>
-    public double[,]? Weights { get; set; }
+    /// <summary>Those that take part, sensors first.</summary>
+    public Node[] Nodes { get; }
 
-    public Slot? SlotOf(int node) => _slots[node];
+    public int GlobalSize => _unknowns.GlobalSize;
+    public int BlockCount => _unknowns.BlockCount;
 
-    public Pose PoseOf(Node node) => _poses[node.Index]!.Value;
+    /// <summary>A factor on a reading's normalized row; null leaves all as stated.</summary>
+    public Func<Equation, double>? Weight { get; init; }
 
-    public int SizeOf(int block) => _groups[block].Size;
+    /// <summary>The principal axes of a control point's covariance, each divided by its sigma.</summary>
+    public static Vec3 ControlSlope(in Sym3 covariance, int axis)
+    {
+        (Vec3 variances, Mat3 axes) = covariance.Eigen();
+        return axes[axis] / Math.Sqrt(Math.Max(variances[axis], LeastControlVariance * variances.Z));
+    }
 
-    public Node[] NodesOf(int block) => _groups[block].Nodes;
+    public Node NodeAt(int index) => _byIndex[index];
+
+    public bool Includes(Node node) => _byIndex.ContainsKey(node.Index);
+
+    public UnknownSet UnknownsOf(Node node) => _poses[node.Index]!;
+
+    public int SizeOf(int block) => _unknowns.SizeOf(block);
+
+    public Node[] NodesOf(int block) => _blocks[block].Nodes;
+
+    /// <summary>Takes up changes that were made to the layout from outside.</summary>
+    public void Refresh() => _sensors = Layout.CurrentSensors();
 
     public void Linearize(int block, SparseRows rows) => Linearize(block, rows, null);
 
+    /// <param name="sources">Is told where each row came from.</param>
     public void Linearize(int block, SparseRows rows, List<RowSource>? sources)
     {
-        foreach (Node node in _groups[block].Nodes)
+        foreach (Node node in _blocks[block].Nodes)
         {
             AddReadings(node, rows, sources);
-            AddPriors(node, rows, sources);
+            AddRoll(node, rows, sources);
+            AddControl(node, rows, sources);
         }
 
-        foreach (Tie tie in _groups[block].Ties)
+        foreach (Tie tie in _blocks[block].Ties)
         {
-            Vec3 line = _poses[tie.To]!.Value.Origin - _poses[tie.From]!.Value.Origin,
-                slope = line / (Math.Max(line.Length, 1e-9) * tie.Sigma);
-            _slots[tie.To]!.Add(rows, [slope.X, slope.Y, slope.Z, 0, 0, 0]);
-            _slots[tie.From]!.Add(rows, [-slope.X, -slope.Y, -slope.Z, 0, 0, 0]);
-            rows.EndRow((tie.Distance - line.Length) / tie.Sigma);
-            sources?.Add(new(_slots[tie.To]!.Node, Tie: tie));
+            AddTie(tie, rows, sources);
         }
     }
 
     public Action Move(BlockVector step)
     {
-        Pose?[] before = [.. _poses];
-        Span<double> motion = stackalloc double[6];
-        foreach (Slot slot in Slots)
+        Layout before = Layout.Copy();
+        Span<double> motion = stackalloc double[Pose.Size];
+        foreach (Node node in Nodes)
         {
-            slot.Read(step, motion);
-            _poses[slot.Node.Index] = PoseOf(slot.Node).Moved(motion);
+            UnknownsOf(node).Read(step, motion);
+            Layout.Poses[node.Index] = Layout.PoseOf(node).Moved(motion);
         }
 
-        return () => before.CopyTo(_poses, 0);
+        Refresh();
+        return () =>
+        {
+            Layout.Adopt(before);
+            Refresh();
+        };
+    }
+
+    /// <summary>The sensors form a block too, without unknowns of its own, for their control and the ties among them.</summary>
+    private void LayOutPoses()
+    {
+        const int Sensors = -1;
+        Rules rules = Layout.Rules;
+        Tie[] ties =
+        [
+            .. Layout.Survey.Ties.Where(tie =>
+                rules.HasScale && _byIndex.ContainsKey(tie.From) && _byIndex.ContainsKey(tie.To)
+            ),
+        ];
+        var clusters = new DisjointSets(_poses.Length);
+        foreach (Tie tie in ties.Where(tie => !NodeAt(tie.From).IsSensor && !NodeAt(tie.To).IsSensor))
+        {
+            clusters.Join(tie.From, tie.To);
+        }
+
+        int[] blockOf = new int[_poses.Length];
+        foreach (
+            IGrouping<int, Node> cluster in Nodes.GroupBy(node => node.IsSensor ? Sensors : clusters.Find(node.Index))
+        )
+        {
+            int block = _unknowns.AddBlock();
+            _blocks.Add(([.. cluster], []));
+            foreach (Node node in cluster)
+            {
+                blockOf[node.Index] = block;
+                _poses[node.Index] = node.IsSensor
+                    ? _unknowns.AddGlobal(rules.FreeAxes(node))
+                    : _unknowns.AddLocal(block, rules.FreeAxes(node));
+            }
+        }
+
+        // Subjects are numbered after the sensors, so the larger index is a subject's if either is.
+        foreach (Tie tie in ties)
+        {
+            _blocks[blockOf[Math.Max(tie.From, tie.To)]].Ties.Add(tie);
+        }
     }
 
     private void AddReadings(Node node, SparseRows rows, List<RowSource>? sources)
     {
-        Span<double> bySubject = stackalloc double[6],
-            bySensor = stackalloc double[6];
-        Pose pose = PoseOf(node);
+        Span<double> bySubject = stackalloc double[Pose.Size];
+        Span<double> bySensor = stackalloc double[Pose.Size];
+        Pose pose = Layout.PoseOf(node);
         for (int i = 0; i < node.Equations.Length; i++)
         {
-            ref readonly Equation e = ref node.Equations[i];
-            if (_poses[e.Sensor.Index] is { } at && _rules.Uses(e))
+            Equation e = node.Equations[i];
+            if (_sensors[e.Sensor.Index] is not { } sensor || !Layout.Rules.Uses(e))
             {
-                PreparedSensor sensor = e.Sensor.At(at);
-                double misfit = e.Residual(sensor, pose, bySubject),
-                    weight = Weights?[e.Sensor.Index, (int)e.Quantity] ?? 1;
-                e.SensorGradient(sensor, pose.ToGlobal(e.Offset), Vec3.From(bySubject), bySensor);
-                _slots[node.Index]!.Add(rows, bySubject, weight);
-                _slots[e.Sensor.Index]!.Add(rows, bySensor, weight);
-                rows.EndRow(weight * misfit);
-                sources?.Add(new(node, i));
+                continue;
             }
+
+            double weight = Weight?.Invoke(e) ?? 1;
+            double misfit = e.Residual(sensor, pose, bySubject);
+            Vec3 target = pose.ToGlobal(e.Offset);
+            e.SensorGradient(sensor, target, Vec3.From(bySubject), bySensor);
+            UnknownsOf(node).AddSlopes(rows, bySubject, weight);
+            _poses[sensor.Index]!.AddSlopes(rows, bySensor, weight);
+            rows.EndRow(weight * misfit);
+            sources?.Add(new(RowKind.Reading, node, i));
         }
     }
 
-    private void AddPriors(Node node, SparseRows rows, List<RowSource>? sources)
+    private void AddRoll(Node node, SparseRows rows, List<RowSource>? sources)
     {
-        Pose pose = PoseOf(node);
-        if (pose.Rotation * node.Shape?.Line is { } roll)
+        if (node.Shape?.RollAxis(Layout.PoseOf(node)) is { } axis)
         {
-            // No reading sees a probe's roll. One more row for this one idle unknown leaves the redundancy as it is.
-            _slots[node.Index]!.Add(rows, [0, 0, 0, roll.X, roll.Y, roll.Z], 100);
+            UnknownsOf(node).AddSlopes(rows, Linearization.RollRow(axis), RollWeight);
             rows.EndRow(0);
-            sources?.Add(new(node));
-        }
-
-        if (_rules.IsAnchored && node is { Control: { } known, ControlCovariance: { } covariance })
-        {
-            (Vec3 variances, Mat3 axes) = covariance.Eigen();
-            for (int i = 0; i < 3; i++)
-            {
-                // A sigma of zero along one axis holds the point to a ten-thousandth of the others.
-                Vec3 slope = axes[i] / Math.Sqrt(Math.Max(variances[i], 1e-8 * variances.Z));
-                _slots[node.Index]!.Add(rows, [slope.X, slope.Y, slope.Z, 0, 0, 0]);
-                rows.EndRow(slope.Dot(known - pose.Origin));
-                sources?.Add(new(node, ControlAxis: i));
-            }
+            sources?.Add(RowSource.Prior);
         }
     }
 
-    /// <summary>Where a node's unknowns stand: in its block, or among the global ones if it is a sensor.</summary>
-    public sealed record Slot(Node Node, int Block, int Offset, int[] Axes)
+    private void AddControl(Node node, SparseRows rows, List<RowSource>? sources)
     {
-        public void Add(SparseRows rows, ReadOnlySpan<double> gradient, double weight = 1)
+        if (!Layout.Rules.IsAnchored || node is not { Control: { } known, ControlCovariance: { } covariance })
         {
-            for (int i = 0; i < Axes.Length; i++)
-            {
-                if (Node.Sensor is null)
-                {
-                    rows.AddLocal(Offset + i, weight * gradient[Axes[i]]);
-                }
-                else
-                {
-                    rows.AddGlobal(Offset + i, weight * gradient[Axes[i]]);
-                }
-            }
+            return;
         }
 
-        public Span<double> In(BlockVector vector) =>
-            (Node.Sensor is null ? vector.Local[Block] : vector.Global).AsSpan(Offset, Axes.Length);
-
-        /// <summary>The node's shift and turn in a vector, with zeros for the axes that are held.</summary>
-        public void Read(BlockVector vector, Span<double> motion)
+        for (int axis = 0; axis < 3; axis++)
         {
-            motion.Clear();
-            for (int i = 0; i < Axes.Length; i++)
-            {
-                motion[Axes[i]] = In(vector)[i];
-            }
+            Vec3 slope = ControlSlope(covariance, axis);
+            AddShiftSlopes(node, slope, rows);
+            rows.EndRow(slope.Dot(known - Layout.PositionOf(node)));
+            sources?.Add(new(RowKind.Control, node, axis));
         }
     }
 
-    private sealed record Group(Node[] Nodes, int Size)
+    private void AddTie(Tie tie, SparseRows rows, List<RowSource>? sources)
     {
-        public List<Tie> Ties { get; } = [];
+        Node from = NodeAt(tie.From);
+        Node to = NodeAt(tie.To);
+        Vec3 line = Layout.PositionOf(to) - Layout.PositionOf(from);
+        Vec3 slope = line / (Math.Max(line.Length, LeastLength) * tie.Sigma);
+        AddShiftSlopes(to, slope, rows);
+        AddShiftSlopes(from, -slope, rows);
+        rows.EndRow((tie.Distance - line.Length) / tie.Sigma);
+        sources?.Add(new(RowKind.Tie, to, Tie: tie));
     }
+
+    private void AddShiftSlopes(Node node, Vec3 slope, SparseRows rows) =>
+        UnknownsOf(node).AddSlopes(rows, [slope.X, slope.Y, slope.Z, 0, 0, 0]);
 }

@@ -1,4 +1,5 @@
 using LvmTools.Calibration.Starting;
+using LvmTools.Localization;
 using LvmTools.Statistics;
 
 namespace LvmTools.Calibration;
@@ -6,9 +7,28 @@ namespace LvmTools.Calibration;
 /// <summary>Baarda's data snooping: which readings are suspect, and a survey without them.</summary>
 internal static class Snooping
 {
-    /// <summary>The size of standardized residual from which a reading is suspect. The risk is shared among all readings.</summary>
-    public static double Limit(Adjustment adjustment, double alpha) =>
-        Quantiles.TwoSidedNormal(Math.Min(1e-3, Quantiles.Share(alpha, adjustment.Rows.Count)));
+    /// <summary>Baarda's risk for one reading. With many readings it is lowered, so that alpha holds for all together.</summary>
+    private const double LargestRisk = 1e-3;
+
+    /// <summary>
+    /// A gross error smears into other points only by way of the sensors. With this many rows those are held so fast
+    /// that each point's worst reading can go at once, down to this share of the worst of all.
+    /// </summary>
+    private const int ManyRows = 2000;
+    private const double ShareOfWorst = 0.1;
+
+    /// <summary>Readings whose standardized residual is too large, worst first.</summary>
+    public static Residual[] Suspects(Adjustment adjustment, double alpha)
+    {
+        double limit = Limit(adjustment, alpha);
+        return
+        [
+            .. adjustment
+                .Rows.Where(row => row.Standardized > limit)
+                .OrderByDescending(row => row.Standardized)
+                .Select(adjustment.ToResidual),
+        ];
+    }
 
     /// <summary>The rows to drop next. Control is the user's word and stays.</summary>
     public static AdjustedRow[] Worst(Adjustment adjustment, double alpha)
@@ -16,8 +36,8 @@ internal static class Snooping
         AdjustedRow[] ranked =
         [
             .. adjustment
-                .Rows.Where(row => row.Source.ControlAxis < 0 && row.Strain > 0)
-                .OrderByDescending(row => row.Strain),
+                .Rows.Where(row => row.Source.Kind != RowKind.Control && row.Standardized > 0)
+                .OrderByDescending(row => row.Standardized),
         ];
         if (ranked.Length == 0)
         {
@@ -25,23 +45,22 @@ internal static class Snooping
         }
 
         // Where all sigmas are stated too small, dropping by them would never end; the median gives the true noise.
-        double limit = Limit(adjustment, alpha) * Math.Max(1, ranked[ranked.Length / 2].Strain / 0.6745);
+        double noiseRatio = Math.Max(1, ranked[ranked.Length / 2].Standardized / Quantiles.MedianNormalSize);
+        double limit = noiseRatio * Limit(adjustment, alpha);
+        if (ranked.Length < ManyRows)
+        {
+            return ranked[0].Standardized > limit ? [ranked[0]] : [];
+        }
 
-        // A gross error smears into other points only by way of the sensors, which many readings hold fast.
-        return ranked.Length < 2000
-            ? [.. ranked.Take(1).Where(row => row.Strain > limit)]
-            :
-            [
-                .. ranked
-                    .TakeWhile(row => row.Strain > Math.Max(limit, 0.1 * ranked[0].Strain))
-                    .DistinctBy(row => row.Source.Node.Index),
-            ];
+        limit = Math.Max(limit, ShareOfWorst * ranked[0].Standardized);
+        return [.. ranked.TakeWhile(row => row.Standardized > limit).DistinctBy(row => row.Source.Node.Index)];
     }
 
+    /// <summary>A subject that loses a reading is located afresh, since that reading may have led it astray.</summary>
     public static Layout Without(Layout layout, AdjustedRow[] rows)
     {
-        Dictionary<int, int> gone = rows.Where(row => row.Source.Equation >= 0)
-            .ToDictionary(row => row.Source.Node.Index, row => row.Source.Equation);
+        Dictionary<int, int> gone = rows.Where(row => row.Source.Kind == RowKind.Reading)
+            .ToDictionary(row => row.Source.Node.Index, row => row.Source.Index);
         Node Thinned(Node node) =>
             gone.TryGetValue(node.Index, out int at)
                 ? node with
@@ -58,10 +77,15 @@ internal static class Snooping
             ],
         };
         Layout thinner = layout.For(survey);
-        Array.ForEach(survey.Subjects, subject =>
-            thinner.Poses[subject.Index] = gone.ContainsKey(subject.Index) ? null : layout.Poses[subject.Index]
-        );
-        thinner.Place(acceptsAmbiguous: true);
+        foreach (Node subject in survey.Subjects.Where(subject => !gone.ContainsKey(subject.Index)))
+        {
+            thinner.Poses[subject.Index] = layout.Poses[subject.Index];
+        }
+
+        thinner.PlaceSubjects(acceptsAmbiguous: true);
         return thinner;
     }
+
+    private static double Limit(Adjustment adjustment, double alpha) =>
+        Quantiles.TwoSidedNormal(Math.Min(LargestRisk, Quantiles.Share(alpha, adjustment.Rows.Count)));
 }

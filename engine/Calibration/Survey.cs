@@ -1,30 +1,8 @@
 using LvmTools.Geometry;
-using LvmTools.Localization;
 using LvmTools.Sensors;
+using LvmTools.Statistics;
 
 namespace LvmTools.Calibration;
-
-/// <summary>Something whose position or pose is sought: a sensor, a point, or a body at one moment.</summary>
-internal sealed record Node(int Index, string Name)
-{
-    public PreparedSensor? Sensor { get; init; }
-    public bool IsHeld { get; init; }
-    public Observation? Observation { get; init; }
-    public Equation[] Equations { get; init; } = [];
-    public BodyShape? Shape { get; init; }
-    public Vec3? Control { get; init; }
-
-    /// <summary>Null for a fixed control point.</summary>
-    public Sym3? ControlCovariance { get; init; }
-
-    public bool HasOrientation => Shape is not null || Sensor is { Model.HasOrientation: true };
-
-    /// <summary>The position that the user vouches for.</summary>
-    public Vec3? Anchor => IsHeld ? Sensor!.Pose.Origin : Control;
-}
-
-/// <summary>A known distance between two nodes.</summary>
-internal sealed record Tie(int From, int To, double Distance, double Sigma);
 
 /// <summary>All that was measured. Nodes are indexed with the sensors first, in the network's order.</summary>
 internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
@@ -33,41 +11,47 @@ internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
     public IEnumerable<Node> Nodes => Sensors.Concat(Subjects);
     public IEnumerable<Equation> Equations => Subjects.SelectMany(subject => subject.Equations);
 
-    /// <summary>The sensors that took part.</summary>
+    public bool Observes(DatumFeatures feature) => Equations.Any(e => e.Observes(feature));
+
+    /// <summary>The sensors that took part. With known distances alone, the points stand in as sensors.</summary>
     public Node[] ActiveSensors()
     {
         HashSet<int> active =
-        [
-            .. Equations.Select(e => e.Sensor.Index),
-            .. Subjects.Length > 0 ? [] : Ties.SelectMany(tie => new[] { tie.From, tie.To }),
-        ];
+            Subjects.Length > 0
+                ? [.. Equations.Select(e => e.Sensor.Index)]
+                : [.. Ties.SelectMany(tie => new[] { tie.From, tie.To })];
         return [.. Sensors.Where(sensor => active.Contains(sensor.Index))];
     }
 
-    /// <summary>Enough subjects to find starting values: some for every sensor and pair of sensors, and some with control or ties.</summary>
+    /// <summary>Enough subjects to find starting values: some for every sensor and pair, and some with control or ties.</summary>
     public Survey Sample()
     {
-        const int PerSensor = 50,
-            PerPair = 12,
-            Special = 40;
+        const int PerSensor = 50;
+        const int PerPair = 12;
+        const int MostSpecial = 40;
+        const int WorthOfBody = 3;
+
         Node[] order = [.. Subjects];
-        new Statistics.SeededRandom(1).Shuffle(order);
+        new SeededRandom(1).Shuffle(order);
         HashSet<int> taken =
         [
-            .. order.Where(subject => subject.Control is not null).Take(Special).Select(subject => subject.Index),
+            .. order.Where(subject => subject.Control is not null).Take(MostSpecial).Select(subject => subject.Index),
         ];
-        taken.UnionWith(
-            Ties.Where((_, i) => i % (Ties.Length / Special + 1) == 0).SelectMany(tie => new[] { tie.From, tie.To })
-        );
+        int stride = Ties.Length / MostSpecial + 1;
+        taken.UnionWith(Ties.Where((_, i) => i % stride == 0).SelectMany(tie => new[] { tie.From, tie.To }));
+
         int[,] shared = new int[Sensors.Length, Sensors.Length];
         foreach (Node subject in order)
         {
-            int[] seers = [.. subject.Equations.Select(e => e.Sensor.Index).Distinct()];
-            int weight = subject.Shape is { Targets.Length: > 3 } ? 3 : 1;
-            if (Array.Exists(seers, a => Array.Exists(seers, b => shared[a, b] < (a == b ? PerSensor : PerPair))))
+            int[] sensors = [.. subject.Equations.Select(e => e.Sensor.Index).Distinct()];
+            IEnumerable<(int A, int B)> pairs = sensors.SelectMany(_ => sensors, (a, b) => (a, b));
+            if (pairs.Any(pair => shared[pair.A, pair.B] < (pair.A == pair.B ? PerSensor : PerPair)))
             {
                 taken.Add(subject.Index);
-                Array.ForEach(seers, a => Array.ForEach(seers, b => shared[a, b] += weight));
+                foreach ((int a, int b) in pairs)
+                {
+                    shared[a, b] += subject.Shape is { Targets.Length: > 3 } ? WorthOfBody : 1;
+                }
             }
         }
 
@@ -78,18 +62,25 @@ internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
     {
         Node[] kept = [.. Subjects.Where(keep)];
         HashSet<int> nodes = [.. Sensors.Concat(kept).Select(node => node.Index)];
-        return new(Sensors, kept, [.. Ties.Where(tie => nodes.Contains(tie.From) && nodes.Contains(tie.To))]);
+        return this with
+        {
+            Subjects = kept,
+            Ties = [.. Ties.Where(tie => nodes.Contains(tie.From) && nodes.Contains(tie.To))],
+        };
     }
 
     /// <summary>Each target of each body as a point of its own, tied to its neighbour by their distance.</summary>
     public Survey WithoutBodies()
     {
+        // The ties only give starting values a scale, so any tight sigma will do.
+        const double RelativeSigma = 1e-3;
         if (Array.TrueForAll(Subjects, subject => subject.Shape is null))
         {
             return this;
         }
 
-        (List<Node> points, List<Tie> ties) = ([], []);
+        List<Node> points = [];
+        List<Tie> ties = [];
         foreach (Node body in Subjects)
         {
             Vec3? last = null;
@@ -102,11 +93,11 @@ internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
                         Equations = [.. target.Select(e => e with { Offset = default, Target = null })],
                     }
                 );
-                ties.AddRange(
-                    last is { } other
-                        ? [new(index - 1, index, other.DistanceTo(target.Key), 1e-3 * other.DistanceTo(target.Key))]
-                        : []
-                );
+                if (last?.DistanceTo(target.Key) is { } length)
+                {
+                    ties.Add(new(index - 1, index, length, RelativeSigma * length));
+                }
+
                 last = target.Key;
             }
         }

@@ -1,12 +1,35 @@
 using LvmTools.Geometry;
-using LvmTools.Localization;
 using LvmTools.Sensors;
 
 namespace LvmTools.Calibration;
 
 /// <summary>Checks a calibration's input and joins it by name.</summary>
-internal static class SurveyBuilder
+internal sealed class SurveyBuilder
 {
+    private readonly CalibrationOptions _options;
+    private readonly IListener _listener;
+    private readonly Dictionary<string, IPoint> _control;
+    private readonly Observation[] _observations;
+
+    /// <summary>At how many moments each point was observed.</summary>
+    private readonly Dictionary<string, int> _moments;
+
+    private SurveyBuilder(IEnumerable<Observation> observations, CalibrationOptions options, IListener listener)
+    {
+        _options = options;
+        _listener = listener;
+        _control = options.Control.ByName("control");
+
+        // A point that was measured in several goes is one point. Times tell the moments of a moving one apart.
+        _observations =
+        [
+            .. observations
+                .GroupBy(each => (each.Point, each.Time))
+                .Select(same => new Observation(same.Key.Point, same.Key.Time, same.SelectMany(each => each.Items))),
+        ];
+        _moments = _observations.CountBy(each => each.Point).ToDictionary();
+    }
+
     public static Survey Build(
         Network network,
         IEnumerable<Observation> observations,
@@ -14,70 +37,65 @@ internal static class SurveyBuilder
         IListener listener
     )
     {
-        Dictionary<string, IPoint> control = options.Control.ByName("control");
-        HashSet<PreparedSensor> held = [.. options.Hold.Select(name => network.Get(name))];
-        if (held.FirstOrDefault(station => !station.IsPosed) is { } unposed)
+        Survey survey = new SurveyBuilder(observations, options, listener).Build(network);
+        SurveyChecks.Require(survey);
+        return survey;
+    }
+
+    private Survey Build(Network network)
+    {
+        HashSet<PreparedSensor> held = [.. _options.Hold.Select(name => network.Get(name))];
+        if (held.FirstOrDefault(sensor => !sensor.IsPosed) is { } unposed)
         {
-            throw new LvmException(
-                $"Sensor {Words.Quote(unposed.Name)} cannot be held, since the network gives no pose for it."
-            );
+            throw CalibrationErrors.CannotHold(unposed.Name);
         }
 
-        // A point that was measured in several goes is one point. Times tell the moments of a moving one apart.
-        Observation[] joined =
-        [
-            .. observations
-                .GroupBy(each => (each.Point, each.Time))
-                .Select(same => new Observation(same.Key.Point, same.Key.Time, same.SelectMany(each => each.Items))),
-        ];
-        Dictionary<string, int> moments = joined.CountBy(each => each.Point).ToDictionary();
-        var binder = new EquationBinder(network, options.Body, listener, needsPoses: false);
-        Node[] sensors =
-        [
-            .. network
-                .Prepared.Select(station => new Node(station.Index, station.Name)
-                {
-                    Sensor = station,
-                    IsHeld = held.Contains(station),
-                })
-                .Select(node => node.IsHeld || moments.ContainsKey(node.Name) ? node : Controlled(node, control, 1)),
-        ];
+        var binder = new EquationBinder(network, _options.Body, _listener, needsPoses: false);
+        Node[] sensors = [.. network.Prepared.Select(sensor => SensorNode(sensor, held.Contains(sensor)))];
         Node[] subjects =
         [
-            .. joined.Select(
-                (observation, i) =>
-                {
-                    listener.Cancellation.ThrowIfCancellationRequested();
-                    Equation[] equations = binder.Bind(observation, out _);
-                    BodyShape? shape =
-                        options.Body is null || equations.Length == 0 ? null : new(equations.Select(e => e.Offset));
-                    var node = new Node(sensors.Length + i, observation.Point)
-                    {
-                        Observation = observation,
-                        Equations = equations,
-                        Shape = shape,
-                    };
-                    return Controlled(node, control, moments[observation.Point]);
-                }
-            ),
+            .. _observations.Select((observation, i) => SubjectNode(sensors.Length + i, observation, binder)),
         ];
-        if (control.Count > 0 && !sensors.Concat(subjects).Any(node => control.ContainsKey(node.Name)))
+        if (_control.Count > 0 && !sensors.Concat(subjects).Any(node => _control.ContainsKey(node.Name)))
         {
-            throw new LvmException(
-                $"None of the control points, {Words.List(control.Keys)}, was observed. Check their names."
-            );
+            throw CalibrationErrors.NoControlObserved(_control.Keys);
         }
 
         ILookup<string, Node> byName = subjects
-            .Concat(sensors.Where(sensor => !moments.ContainsKey(sensor.Name)))
+            .Concat(sensors.Where(sensor => !_moments.ContainsKey(sensor.Name)))
             .ToLookup(node => node.Name);
-        return new(sensors, subjects, [.. options.KnownDistances.SelectMany(known => Ties(known, byName, listener))]);
+        return new(sensors, subjects, [.. _options.KnownDistances.SelectMany(known => Ties(known, byName))]);
+    }
+
+    /// <summary>A name that a point has too means the point.</summary>
+    private Node SensorNode(PreparedSensor sensor, bool isHeld)
+    {
+        var node = new Node(sensor.Index, sensor.Name)
+        {
+            Sensor = sensor,
+            StatedPose = sensor.IsPosed ? sensor.Pose : null,
+            IsHeld = isHeld,
+        };
+        return isHeld || _moments.ContainsKey(node.Name) ? node : WithControl(node, moments: 1);
+    }
+
+    private Node SubjectNode(int index, Observation observation, EquationBinder binder)
+    {
+        _listener.Cancellation.ThrowIfCancellationRequested();
+        Equation[] equations = binder.Bind(observation, out _);
+        var node = new Node(index, observation.Point)
+        {
+            Observation = observation,
+            Equations = equations,
+            Shape = _options.Body is null || equations.Length == 0 ? null : new(equations.Select(e => e.Offset)),
+        };
+        return WithControl(node, _moments[observation.Point]);
     }
 
     /// <param name="moments">How often the point was observed. Its coordinates are one piece of knowledge, shared among those.</param>
-    private static Node Controlled(Node node, Dictionary<string, IPoint> control, int moments)
+    private Node WithControl(Node node, int moments)
     {
-        if (!control.TryGetValue(node.Name, out IPoint? point))
+        if (!_control.TryGetValue(node.Name, out IPoint? point))
         {
             return node;
         }
@@ -89,37 +107,31 @@ internal static class SurveyBuilder
                 Control = point.Position(),
                 ControlCovariance = covariance,
             }
-            : throw new LvmException($"Control point {Words.Quote(node.Name)} has no coordinates.");
+            : throw CalibrationErrors.ControlWithoutCoordinates(node.Name);
     }
 
     /// <summary>A bar that was carried about gives one tie for each moment at which both its ends were seen.</summary>
-    private static Tie[] Ties(KnownDistance known, ILookup<string, Node> byName, IListener listener)
+    private Tie[] Ties(KnownDistance known, ILookup<string, Node> byName)
     {
         if (known is not { Distance: > 0, Sigma: > 0 } || known.From == known.To)
         {
-            throw new LvmException(
-                $"The known distance {known} needs two different ends, and a length and a sigma above zero.",
-                known.Source.At(null)
-            );
+            throw CalibrationErrors.BadKnownDistance(known);
         }
 
-        (Node[] from, Node[] to) = ([.. byName[known.From]], [.. byName[known.To]]);
-        IEnumerable<(Node From, Node To)> pairs = (from, to) is ([var a], [var b])
-            ? [(a, b)]
-            : from.Join(
-                to,
-                node => (node.Observation?.Time, 0),
-                node => (node.Observation?.Time, 0),
-                (one, other) => (one, other)
-            );
-        Tie[] ties = [.. pairs.Select(pair => new Tie(pair.From.Index, pair.To.Index, known.Distance, known.Sigma))];
+        // A join drops null keys, but a tuple that holds a null is a key like any other.
+        static ValueTuple<double?> Moment(Node node) => new(node.Observation?.Time);
+        Tie Between(Node one, Node other) => new(one.Index, other.Index, known.Distance, known.Sigma);
+
+        Node[] from = [.. byName[known.From]];
+        Node[] to = [.. byName[known.To]];
+        Tie[] ties =
+            from.Length == 1 && to.Length == 1
+                ? [Between(from[0], to[0])]
+                : [.. from.Join(to, Moment, Moment, Between)];
         if (ties.Length == 0)
         {
-            string why =
-                from.Length == 0 || to.Length == 0
-                    ? $"{Words.Quote(from.Length == 0 ? known.From : known.To)} was not observed"
-                    : "its ends were never seen at the same time";
-            listener.OnWarning($"The known distance {known} is not used, since {why}.");
+            string? unobserved = Array.Find([known.From, known.To], name => !byName.Contains(name));
+            _listener.OnWarning(CalibrationWarnings.UnusedDistance(known, unobserved));
         }
 
         return ties;

@@ -11,6 +11,9 @@ internal readonly record struct Pose(Vec3 Origin, Mat3 Rotation)
 
     public static Pose Identity => At(default);
 
+    /// <summary>The local z axis in the global frame.</summary>
+    public Vec3 Up => Rotation * Vec3.UnitZ;
+
     public Pose Inverse => new(-Rotation.TransposeTimes(Origin), Rotation.Transposed);
 
     public static Pose operator *(in Pose outer, in Pose inner) =>
@@ -30,6 +33,10 @@ internal readonly record struct Pose(Vec3 Origin, Mat3 Rotation)
     }
 
     public Vec3 ToGlobal(Vec3 local) => Rotation * local + Origin;
+
+    /// <summary>Points that stand for the pose in a fit: its origin and, given an arm, one on each of its x and y axes.</summary>
+    public Vec3[] Marks(double? arm) =>
+        arm is { } length ? [Origin, ToGlobal(length * Vec3.UnitX), ToGlobal(length * Vec3.UnitY)] : [Origin];
 
     public Vec3 ToLocal(Vec3 global) => Rotation.TransposeTimes(global - Origin);
 

@@ -180,7 +180,9 @@ public static class SwivelMeasurement
     private static Matrix Adjust(SwivelBundle bundle, SwivelRun[] runs, IListener listener)
     {
         static double Typical(IEnumerable<double> values) =>
-            values.Select(Math.Abs).Order().ToArray() is [_, ..] sorted ? sorted[sorted.Length / 2] / 0.6745 : 0;
+            values.Select(Math.Abs).Order().ToArray() is [_, ..] sorted
+                ? sorted[sorted.Length / 2] / Statistics.Quantiles.MedianNormalSize
+                : 0;
         var solver = new LevenbergMarquardt { Listener = listener, Iterations = 60 };
         for (int round = 0; round < 2; round++)
         {

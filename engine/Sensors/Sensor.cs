@@ -87,18 +87,12 @@ public sealed record Sensor(string Name, SensorKind Kind)
 
     public override string ToString() => Name;
 
+    internal Sensor MovedTo(Vec3 position) => this with { X = position.X, Y = position.Y, Z = position.Z };
+
     internal Sensor At(in Pose pose)
     {
         Vec3 angles = Rotations.ToAngles(pose.Rotation) / Angle.Degree;
-        return this with
-        {
-            X = pose.Origin.X,
-            Y = pose.Origin.Y,
-            Z = pose.Origin.Z,
-            Omega = angles.X,
-            Phi = angles.Y,
-            Kappa = angles.Z,
-        };
+        return MovedTo(pose.Origin) with { Omega = angles.X, Phi = angles.Y, Kappa = angles.Z };
     }
 
     private static string RequireUid(string text) =>

@@ -12,6 +12,9 @@ internal static class Quantiles
     /// </summary>
     public const double DetectableShift = 4.132;
 
+    /// <summary>The median size of a standard normal variable.</summary>
+    public const double MedianNormalSize = 0.6745;
+
     private static readonly ConcurrentDictionary<(int, double), double> Known = new();
 
     public static double RequireRisk(double alpha) =>

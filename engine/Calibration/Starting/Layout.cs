@@ -5,58 +5,106 @@ using LvmTools.Solving;
 
 namespace LvmTools.Calibration.Starting;
 
-/// <summary>Poses for some of a survey's nodes, grown from a seed by turns: intersect the subjects, resect a sensor, adjust.</summary>
-internal sealed class Layout(Survey survey, Rules rules, CancellationToken cancellation)
+/// <summary>The state of a calibration: poses for some or all of a survey's nodes.</summary>
+internal sealed class Layout
 {
-    private readonly Node[] _active = survey.ActiveSensors();
+    /// <summary>Steps that bring a layout near enough to its minimum to judge it, and that reach it.</summary>
+    public const int TrialAdjustment = 60;
+    public const int FullAdjustment = 100;
 
-    public Survey Survey => survey;
-    public Rules Rules { get; private set; } = rules;
-    public Pose?[] Poses { get; } = new Pose?[survey.NodeCount];
-    public IEnumerable<Node> Missing => _active.Where(sensor => Poses[sensor.Index] is null);
+    /// <summary>Starting values need the minimum only to this much in χ².</summary>
+    private const double StartTolerance = 1e-3;
+
+    /// <summary>Within this many seconds, a body's pose is a starting value for its next.</summary>
+    private const double FollowingTime = 0.1;
+
+    private readonly Node[] _active;
+    private readonly CancellationToken _cancellation;
+
+    public Layout(Survey survey, Rules rules, CancellationToken cancellation)
+        : this(survey, survey.ActiveSensors(), rules, cancellation) { }
+
+    private Layout(Survey survey, Node[] active, Rules rules, CancellationToken cancellation)
+    {
+        Survey = survey;
+        Rules = rules;
+        Poses = new Pose?[survey.NodeCount];
+        _active = active;
+        _cancellation = cancellation;
+    }
+
+    public Survey Survey { get; }
+    public Rules Rules { get; set; }
+
+    /// <summary>By the nodes' indices; null for a node that has not been placed.</summary>
+    public Pose?[] Poses { get; }
+
+    /// <summary>The sensors that have readings but no pose yet.</summary>
+    public IEnumerable<Node> Missing => _active.Where(sensor => !IsPlaced(sensor));
+
+    public IEnumerable<Node> PlacedSensors => _active.Where(IsPlaced);
+    public IEnumerable<Node> PlacedSubjects => Survey.Subjects.Where(IsPlaced);
+    public IEnumerable<Node> UnplacedSubjects => Survey.Subjects.Where(subject => !IsPlaced(subject));
+
+    public bool IsPlaced(Node node) => Poses[node.Index] is not null;
+
+    /// <summary>Whether control or holding keeps a node where it is.</summary>
+    public bool IsAnchored(Node node) => Rules.IsAnchored && node.Anchor is not null;
+
+    public Pose PoseOf(Node node) => Poses[node.Index]!.Value;
+
+    public Vec3 PositionOf(Node node) => PoseOf(node).Origin;
+
+    /// <summary>The mean position of those among some nodes that are placed, if any is.</summary>
+    public Vec3? CentreOf(IEnumerable<Node> nodes) =>
+        Vec3.Mean(nodes.Where(IsPlaced).Select(PositionOf)) is { IsFinite: true } centre ? centre : null;
+
+    /// <summary>The sensors as they now stand, by their indices; null for those without a pose.</summary>
+    public PreparedSensor?[] CurrentSensors() =>
+        [.. Survey.Sensors.Select(node => Poses[node.Index] is { } pose ? node.Sensor!.At(pose) : null)];
 
     /// <summary>The same sensor poses for another survey of the same sensors.</summary>
-    public Layout For(Survey other, Rules? otherRules = null)
+    public Layout For(Survey other, Rules? rules = null)
     {
-        var copy = new Layout(other, otherRules ?? Rules, cancellation);
-        Array.Copy(Poses, copy.Poses, survey.Sensors.Length);
+        var copy = new Layout(other, rules ?? Rules, _cancellation);
+        Array.Copy(Poses, copy.Poses, Survey.Sensors.Length);
         return copy;
     }
 
     /// <summary>The same poses for a sample of the subjects.</summary>
-    public Layout Sample() => WithPoses(For(survey.Sample()));
-
-    public Layout Copy(Rules? otherRules = null) => WithPoses(For(survey, otherRules));
-
-    public void Grow()
+    public Layout Sample()
     {
-        // Ambiguous steps wait until nothing else is left.
-        for (int patience = 0; patience < 2; patience++)
-        {
-            Place(acceptsAmbiguous: patience > 0);
-            if (ResectNext(acceptsAmbiguous: patience > 0) || (!Rules.HasScale && TryScale()))
-            {
-                patience = -1;
-                Adjust(4);
-            }
-        }
+        Layout sample = For(Survey.Sample());
+        sample.Adopt(this);
+        return sample;
     }
+
+    public Layout Copy(Rules? rules = null)
+    {
+        var copy = new Layout(Survey, _active, rules ?? Rules, _cancellation);
+        copy.Adopt(this);
+        return copy;
+    }
+
+    /// <summary>Takes over the state of another layout of these nodes.</summary>
+    public void Adopt(Layout other) => Array.Copy(other.Poses, Poses, Poses.Length);
 
     public SolverSummary Adjust(int iterations) =>
         new LevenbergMarquardt
         {
             Iterations = iterations,
-            Tolerance = 1e-3,
-            Listener = new QuietListener(cancellation),
-        }.Minimize(new NetworkProblem(survey, Poses, Rules));
+            Tolerance = StartTolerance,
+            Listener = new QuietListener(_cancellation),
+        }.Minimize(new NetworkProblem(this));
 
     /// <summary>Locates the subjects that have no pose yet.</summary>
-    public void Place(bool acceptsAmbiguous)
+    /// <param name="acceptsAmbiguous">Whether to take, of two mirror positions, that on the side of the others.</param>
+    public void PlaceSubjects(bool acceptsAmbiguous)
     {
         foreach (
             (Node subject, Solution solution) in Locate(
-                survey.Subjects.Where(subject => Poses[subject.Index] is null),
-                acceptsAmbiguous ? Centre(survey.Subjects) : null
+                UnplacedSubjects,
+                acceptsAmbiguous ? CentreOf(Survey.Subjects) : null
             )
         )
         {
@@ -71,54 +119,32 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
         }
     }
 
-    /// <summary>Solves each node afresh against the others, which lets it out of a mirror minimum. Returns whether any moved.</summary>
-    public bool Shake()
-    {
-        Pose?[] before = [.. Poses];
-        foreach (
-            (Node subject, Solution solution) in Locate(survey.Subjects.Where(IsLoose), Centre(survey.Subjects))
-                .Where(each => each.Solution.HasPosition)
-        )
-        {
-            Poses[subject.Index] = solution.Pose;
-        }
-
-        foreach (Node sensor in _active.Where(IsLoose))
-        {
-            Poses[sensor.Index] = Resect(sensor, Centre(survey.Sensors)) is { HasPosition: true } solution
-                ? solution.Pose
-                : Poses[sensor.Index];
-        }
-
-        double size = Math.Sqrt(Sym3.Scatter([.. before.OfType<Pose>().Select(pose => pose.Origin)]).Trace);
-        return before
-            .Zip(Poses)
-            .Any(pair => pair is ({ } old, { } now) && old.Origin.DistanceTo(now.Origin) > 0.01 * size);
-    }
-
     /// <summary>Each subject from the sensors that have a pose, held fast.</summary>
     public IEnumerable<(Node Subject, Solution Solution)> Locate(IEnumerable<Node> subjects, Vec3? near)
     {
-        PreparedSensor?[] posed =
-        [
-            .. survey.Sensors.Select(sensor => Poses[sensor.Index] is { } pose ? sensor.Sensor!.At(pose) : null),
-        ];
-        (string? Name, double? Time, Pose Pose) last = default;
+        PreparedSensor?[] sensors = CurrentSensors();
+        (Observation? Observation, Pose Pose) last = default;
         foreach (Node subject in subjects)
         {
-            cancellation.ThrowIfCancellationRequested();
+            _cancellation.ThrowIfCancellationRequested();
             Equation[] equations =
             [
                 .. subject
-                    .Equations.Where(e => posed[e.Sensor.Index] is not null && Rules.Uses(e))
-                    .Select(e => e with { Sensor = posed[e.Sensor.Index]! }),
+                    .Equations.Where(e => sensors[e.Sensor.Index] is not null && Rules.Uses(e))
+                    .Select(e => e with { Sensor = sensors[e.Sensor.Index]! }),
             ];
-            bool follows = last.Name == subject.Name && subject.Observation?.Time - last.Time is > 0 and < 0.1;
-            Solution solution = subject.Shape is null
-                ? new PointSolver(near).Solve(equations)
-                : new BodySolver(near, follows ? last.Pose : null).Solve(equations);
-            last =
-                solution.Status == FixStatus.Solved ? (subject.Name, subject.Observation?.Time, solution.Pose) : last;
+            bool follows =
+                last.Observation?.Point == subject.Name
+                && subject.Observation?.Time - last.Observation.Time is > 0 and < FollowingTime;
+            ISolver solver = subject.Shape is null
+                ? new PointSolver(near)
+                : new BodySolver(near, follows ? last.Pose : null);
+            Solution solution = solver.Solve(equations);
+            if (solution.Status == FixStatus.Solved)
+            {
+                last = (subject.Observation, solution.Pose);
+            }
+
             yield return (subject, solution);
         }
     }
@@ -127,7 +153,14 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
         Resection.Solve(sensor.Sensor!, Sightings(sensor), Rules.IsLevelled, near);
 
     /// <summary>A sensor's readings of the subjects that have a pose, each with its target's position.</summary>
-    public List<(Equation Equation, Vec3 Target)> Sightings(Node sensor) => Sightings(sensor, Rules);
+    /// <param name="rules">Which readings count; by default the layout's.</param>
+    public List<(Equation Equation, Vec3 Target)> Sightings(Node sensor, Rules? rules = null) =>
+        [
+            .. from subject in PlacedSubjects
+            from e in subject.ReadingsBy(sensor)
+            where (rules ?? Rules).Uses(e)
+            select (e, PoseOf(subject).ToGlobal(e.Offset)),
+        ];
 
     public void Transform(Func<Pose, Pose> change)
     {
@@ -137,84 +170,16 @@ internal sealed class Layout(Survey survey, Rules rules, CancellationToken cance
         }
     }
 
-    private Layout WithPoses(Layout other)
+    /// <summary>Mirrors nodes in a plane. A body is turned so that its targets land on their images, as a flat one can be.</summary>
+    public void Reflect(IEnumerable<Node> nodes, Vec3 centre, Vec3 normal)
     {
-        Array.Copy(Poses, other.Poses, other.Poses.Length);
-        return other;
-    }
-
-    private List<(Equation Equation, Vec3 Target)> Sightings(Node sensor, Rules usable) =>
-        [
-            .. from subject in survey.Subjects
-            where Poses[subject.Index] is not null
-            from e in Array.FindAll(subject.Equations, each => each.Sensor.Index == sensor.Index && usable.Uses(each))
-            select (e, Poses[subject.Index]!.Value.ToGlobal(e.Offset)),
-        ];
-
-    private bool IsLoose(Node node) => Poses[node.Index] is not null && !(Rules.IsAnchored && node.Anchor is not null);
-
-    private Vec3? Centre(IEnumerable<Node> nodes) =>
-        Vec3.Mean(nodes.Select(node => Poses[node.Index]?.Origin).OfType<Vec3>()) is { IsFinite: true } centre
-            ? centre
-            : null;
-
-    private bool ResectNext(bool acceptsAmbiguous)
-    {
-        foreach (Node sensor in Missing.OrderByDescending(sensor => Sightings(sensor).Count))
+        Vec3 Image(Vec3 point) => point - 2 * (point - centre).Dot(normal) * normal;
+        foreach (Node node in nodes)
         {
-            // Sensors tend to hang on one side of the points, and that side tends to be above.
-            Vec3? near = !acceptsAmbiguous
-                ? null
-                : Centre(survey.Sensors) ?? Centre(survey.Subjects) + 1000 * Vec3.UnitZ;
-            if (
-                Resect(sensor, near) is var solution
-                && (solution.Status == FixStatus.Solved || (acceptsAmbiguous && solution.HasPosition))
-            )
-            {
-                Poses[sensor.Index] = solution.Pose;
-                return true;
-            }
+            Pose pose = PoseOf(node);
+            Poses[node.Index] = node.Shape is { Targets: var targets }
+                ? Pose.Fit(targets, [.. targets.Select(pose.ToGlobal).Select(Image)])
+                : Pose.At(Image(pose.Origin));
         }
-
-        return false;
     }
-
-    /// <summary>Scales a layout that was grown from angles by the median ratio of all lengths that it can be compared with.</summary>
-    private bool TryScale()
-    {
-        double Apart(int one, int other) =>
-            (Poses[one], Poses[other]) is ({ } a, { } b) ? a.Origin.DistanceTo(b.Origin) : double.NaN;
-        Node[] anchors = [.. survey.Nodes.Where(node => node.Anchor is not null && Poses[node.Index] is not null)];
-        double[] ratios =
-        [
-            .. survey.Ties.Select(tie => tie.Distance / Apart(tie.From, tie.To)),
-            .. anchors.Zip(anchors.Skip(1), (a, b) =>
-                a.Anchor!.Value.DistanceTo(b.Anchor!.Value) / Apart(a.Index, b.Index)
-            ),
-            .. survey.Subjects.SelectMany(subject =>
-                subject.Equations.Where(e => e.IsSphere).Select(e => e.Value / Apart(subject.Index, e.Sensor.Index))
-            ),
-        ];
-        if (!Array.Exists(ratios, double.IsNormal))
-        {
-            ratios =
-            [
-                .. Missing.Select(sensor =>
-                    ScaleFromDistances([.. Sightings(sensor, new()).Where(each => each.Equation.IsSphere)])
-                ),
-            ];
-        }
-
-        if (ratios.Where(double.IsNormal).Order().ToArray() is not [_, ..] usable)
-        {
-            return false;
-        }
-
-        Transform(pose => pose with { Origin = usable[usable.Length / 2] * pose.Origin });
-        Rules = Rules with { HasScale = true };
-        return true;
-    }
-
-    private static double ScaleFromDistances((Equation Equation, Vec3 Target)[] sightings) =>
-        DistanceScale.Fit([.. sightings.Select(each => (each.Target, each.Equation.Value))]);
 }

@@ -8,61 +8,66 @@ namespace LvmTools.Calibration.Starting;
 /// <summary>One sensor's pose from its readings of known positions. Seen from the sensor, the world is a body to be located.</summary>
 internal static class Resection
 {
+    private const int TrialYaws = 24;
+    private const int TrialRotations = 72;
+
+    /// <summary>Starts are refined until they have used this many readings, and never fewer than the least.</summary>
+    private const int ReadingBudget = 160;
+    private const int LeastStarts = 6;
+
+    /// <summary>A turn with a larger variance than this, in rad², is no starting value.</summary>
+    private const double LargestTurnVariance = 0.1;
+
     private static readonly LevenbergMarquardt Solver = new() { Iterations = 40, Tolerance = 1e-4 };
 
     /// <summary>Trial rotations: all round, or about the vertical alone.</summary>
     public static IEnumerable<Mat3> Trials(bool isLevelled) =>
         isLevelled
-            ? Enumerable.Range(0, 24).Select(i => Rotations.Exp(i * Math.Tau / 24 * Vec3.UnitZ))
-            : Rotations.Spread(72);
+            ? Enumerable.Range(0, TrialYaws).Select(i => Rotations.Exp(i * Math.Tau / TrialYaws * Vec3.UnitZ))
+            : Rotations.Spread(TrialRotations);
 
     /// <param name="near">Decides between a beacon's two mirror positions.</param>
     public static Solution Solve(
-        PreparedSensor station,
+        PreparedSensor sensor,
         IReadOnlyList<(Equation Equation, Vec3 Target)> sightings,
         bool isLevelled,
         Vec3? near
     )
     {
-        if (!station.Model.HasOrientation)
+        if (!sensor.Model.HasOrientation)
         {
+            // A distance is the same both ways, so the targets stand in as beacons.
             return new PointSolver(near).Solve([
                 .. sightings.Select(each =>
                     each.Equation with
                     {
-                        Sensor = station.At(Pose.At(each.Target)),
+                        Sensor = sensor.At(Pose.At(each.Target)),
                         Offset = default,
                     }
                 ),
             ]);
         }
 
-        int unknowns = isLevelled ? 4 : 6;
-        if (sightings.Count < unknowns)
+        int[] axes = isLevelled ? [0, 1, 2, 5] : [0, 1, 2, 3, 4, 5];
+        if (sightings.Count < axes.Length)
         {
             return Solution.Underdetermined("");
         }
 
         Vec3 centre = Vec3.Mean(sightings.Select(each => each.Target));
-        PreparedSensor atOrigin = station.At(Pose.Identity);
+        PreparedSensor atOrigin = sensor.At(Pose.Identity);
         Equation[] equations =
         [
             .. sightings.Select(each => each.Equation with { Sensor = atOrigin, Offset = each.Target - centre }),
         ];
-        double Cost(Pose world) => equations.Sum(e => Math.Pow(e.Residual(world.ToGlobal(e.Offset), out _), 2));
         IEnumerable<Pose> starts = Trials(isLevelled)
-            .SelectMany(rotation =>
-                new LinearStart(equations, rotation) is var linear && linear.TryUnique(out Vec3 only)
-                    ? [new Pose(only, rotation)]
-                    : linear.Candidates().Select(origin => new Pose(origin, rotation))
-            );
-        List<Solution> minima =
-        [
-            .. starts
-                .OrderBy(Cost)
-                .Take(Math.Max(6, 160 / equations.Length))
-                .Select(start => Refine(equations, start, unknowns)),
-        ];
+            .SelectMany(
+                rotation => new LinearStart(equations, rotation).Starts(),
+                (rotation, origin) => new Pose(origin, rotation)
+            )
+            .OrderBy(world => PoseRefiner.Cost(equations, world))
+            .Take(Math.Max(LeastStarts, ReadingBudget / equations.Length));
+        List<Solution> minima = [.. starts.Select(start => Refine(equations, start, new(Block: 0, Offset: 0, axes)))];
         if (minima.Count == 0)
         {
             return Solution.Underdetermined("");
@@ -72,25 +77,30 @@ internal static class Resection
         return best with { Pose = Pose.At(centre) * best.Pose.Inverse, Alternative = null };
     }
 
-    private static Solution Refine(Equation[] equations, Pose start, int unknowns)
+    private static Solution Refine(Equation[] equations, Pose start, UnknownSet unknowns)
     {
         void Linearize(Pose world, SparseRows rows)
         {
-            Span<double> gradient = stackalloc double[6];
+            Span<double> gradient = stackalloc double[Pose.Size];
             foreach (ref readonly Equation e in equations.AsSpan())
             {
                 double misfit = e.Residual(world, gradient);
-                gradient[unknowns - 1] = gradient[5];
-                rows.EndRow(misfit, gradient[..unknowns]);
+                unknowns.AddSlopes(rows, gradient);
+                rows.EndRow(misfit);
             }
         }
 
-        var problem = new SmallProblem<Pose>(start, unknowns, Linearize, (world, step) =>
-            unknowns == 6 ? world.Moved(step) : world.Moved(Vec3.From(step), step[3] * Vec3.UnitZ)
-        );
-        SolverSummary minimum = Solver.Minimize(problem);
-        bool isDetermined = problem.Covariance() is { } covariance && covariance.Diagonal().Skip(3).Sum() < 0.1;
-        return new(problem.State, minimum.Cost, minimum.Redundancy)
+        Pose Move(Pose world, double[] step)
+        {
+            Span<double> motion = stackalloc double[Pose.Size];
+            unknowns.Read(new([], [step]), motion);
+            return world.Moved(motion);
+        }
+
+        var problem = new SmallProblem<Pose>(start, unknowns.Count, Linearize, Move);
+        SolverSummary fit = Solver.Minimize(problem);
+        bool isDetermined = problem.Covariance()?.Diagonal().Skip(Pose.Turn).Sum() < LargestTurnVariance;
+        return new(problem.State, fit.Cost, fit.Redundancy)
         {
             Status = isDetermined ? FixStatus.Solved : FixStatus.Underdetermined,
         };

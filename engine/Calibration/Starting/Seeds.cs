@@ -1,210 +1,110 @@
 using LvmTools.Geometry;
-using LvmTools.Sensors;
-using LvmTools.Statistics;
 
 namespace LvmTools.Calibration.Starting;
 
-/// <summary>The ways to begin a layout, most promising first.</summary>
+/// <summary>The ways to begin a layout in closed form, most promising first.</summary>
 internal sealed class Seeds(Survey survey, bool isLevelled, CancellationToken cancellation)
 {
-    private const int RandomStarts = 60;
-
-    /// <summary>Stands in for a baseline until some length is known. A room's size keeps small offsets inside sensors harmless.</summary>
+    /// <summary>Stands in for a baseline until some length is known. A room's size keeps offsets inside sensors harmless.</summary>
     private const double Baseline = 5000;
+
+    /// <summary>How many of the most promising sensors, pairs of sensors, and poses of a pair are tried.</summary>
+    private const int MostSingles = 2;
+    private const int MostPairs = 4;
+    private const int MostPosesOfPair = 3;
+
+    /// <summary>More pairs of rays than this do not improve a starting value.</summary>
+    private const int MostRays = 40;
 
     private readonly Node[] _active = survey.ActiveSensors();
     private readonly Survey _points = survey.WithoutBodies();
+    private readonly Rules _rules = new() { IsLevelled = isLevelled };
 
-    /// <summary>From the poses that the network states.</summary>
-    public IEnumerable<Layout> Stated()
-    {
-        if (Array.Exists(_active, sensor => sensor.Sensor!.IsPosed))
-        {
-            yield return Begin(
-                survey,
-                new(),
-                [.. _active.Where(sensor => sensor.Sensor!.IsPosed).Select(sensor => (sensor, sensor.Sensor!.Pose))]
-            );
-        }
-    }
+    /// <summary>From the poses that the network states, if it states any.</summary>
+    public Layout? Stated() =>
+        Array.Exists(_active, sensor => sensor.StatedPose is not null) ? AtStatedPoses(_active, new()) : null;
 
     public IEnumerable<Layout> FromGeometry()
     {
-        Rules rules = new() { IsLevelled = isLevelled };
         if (survey.Nodes.Any(node => node.Anchor is not null))
         {
-            yield return Begin(
-                survey,
-                rules with
-                {
-                    IsAnchored = true,
-                },
-                [.. _active.Where(sensor => sensor.IsHeld).Select(sensor => (sensor, sensor.Sensor!.Pose))]
-            );
+            yield return AtStatedPoses(_active.Where(sensor => sensor.IsHeld), _rules with { IsAnchored = true });
         }
 
-        // A polar station locates points by itself, and any sensor that reads directions may locate a body.
-        int Reach(Node sensor) =>
-            survey.Subjects.Count(subject =>
-                subject.Equations.Any(e =>
-                    e.Sensor.Index == sensor.Index && (e.IsSphere || subject.Shape is { Line: null })
-                )
-            );
         foreach (
             Node sensor in _active
-                .Where(sensor => sensor.HasOrientation && Reach(sensor) > 0)
-                .OrderByDescending(Reach)
-                .Take(2)
+                .Where(sensor => sensor.HasOrientation && LocatedAlone(sensor) > 0)
+                .OrderByDescending(LocatedAlone)
+                .Take(MostSingles)
         )
         {
-            yield return Begin(survey, rules, [(sensor, Pose.Identity)]);
+            yield return AtOrigin(survey, sensor, _rules);
         }
 
-        Dictionary<int, Vec3>[] rays = [.. survey.Sensors.Select(Rays)];
+        foreach (Layout seed in FromPairs())
+        {
+            yield return seed;
+        }
+    }
+
+    /// <summary>A polar station locates points by itself, and any sensor that reads directions may locate a body.</summary>
+    private int LocatedAlone(Node sensor) =>
+        survey.Subjects.Count(subject =>
+            subject.ReadingsBy(sensor).Any(e => e.IsSphere || subject.Shape is { Line: null })
+        );
+
+    private IEnumerable<Layout> FromPairs()
+    {
+        Dictionary<int, Vec3>[] rays = [.. survey.Sensors.Select(RaysOf)];
         var pairs =
             from first in _active
             from second in _active.Where(other => other.Index > first.Index)
             let common = rays[first.Index].Keys.Where(rays[second.Index].ContainsKey).ToArray()
-            where common.Length >= (isLevelled ? 3 : 5)
+            where common.Length >= RelativeOrientation.Unknowns(isLevelled)
             orderby common.Length descending
             select (first, second, common);
-        foreach ((Node first, Node second, int[] common) in pairs.Take(4))
+        foreach ((Node first, Node second, int[] common) in pairs.Take(MostPairs))
         {
+            int stride = common.Length / MostRays + 1;
             (Vec3, Vec3)[] both =
             [
                 .. common
-                    .Where((_, i) => i % (common.Length / 40 + 1) == 0)
+                    .Where((_, i) => i % stride == 0)
                     .Select(point => (rays[first.Index][point], rays[second.Index][point])),
             ];
-            foreach (Pose pose in RelativeOrientation.Solve(both, isLevelled).Take(3))
+            foreach (Pose pose in RelativeOrientation.Solve(both, isLevelled).Take(MostPosesOfPair))
             {
-                yield return Begin(
-                    _points,
-                    rules with
-                    {
-                        HasScale = false,
-                    },
-                    [(first, Pose.Identity), (second, pose with { Origin = Baseline * pose.Origin })]
-                );
+                Layout seed = AtOrigin(_points, first, _rules with { HasScale = false });
+                seed.Poses[second.Index] = pose with { Origin = Baseline * pose.Origin };
+                yield return seed;
             }
         }
     }
 
-    /// <summary>
-    /// Distances alone have no closed form that survives noise, gaps and a flat ceiling, so many starts are adjusted. The first
-    /// ones spread the beacons by how much their distances differ, with all points on one side; the rest are random.
-    /// </summary>
-    public IEnumerable<Layout> FromDistances()
-    {
-        Node[] beacons =
-        [
-            .. _active.Where(sensor => _points.Equations.Any(e => e.Sensor.Index == sensor.Index && e.IsSphere)),
-        ];
-        if (beacons.Length < 3)
-        {
-            yield break;
-        }
-
-        Survey ranged = _points with
-        {
-            Subjects =
-            [
-                .. _points.Subjects.Select(point =>
-                    point with
-                    {
-                        Equations = [.. point.Equations.Where(e => e.IsSphere)],
-                    }
-                ),
-            ],
-        };
-        ranged = ranged.Keeping(point => point.Equations.Select(e => e.Sensor).Distinct().Count() >= 3);
-        var random = new SeededRandom(1);
-        for (int start = 0; start < RandomStarts && ranged.Subjects.Length > 0; start++)
-        {
-            double range = ranged.Equations.Average(e => e.Value),
-                share = random.Uniform(0.1, 0.7);
-            Vec3[] spread = Scaling.Embed(beacons.Length, (i, j) =>
-                GuessDistance(ranged, beacons[i], beacons[j], share)
-            );
-            Vec3 Guess(int i) =>
-                (start % 3) switch
-                {
-                    0 => spread[i] with { Z = 0.05 * range * random.Normal() },
-                    1 => spread[i] + 0.1 * range * random.NormalVector(),
-                    _ => 0.6 * range * random.NormalVector(),
-                };
-            Layout layout = Begin(ranged, new(), [.. beacons.Select((beacon, i) => (beacon, Pose.At(Guess(i))))]);
-            foreach (Node point in ranged.Subjects)
-            {
-                Vec3 foot = Vec3.Mean(
-                    point
-                        .Equations.OrderBy(e => e.Value)
-                        .Take(3)
-                        .Select(e => layout.Poses[e.Sensor.Index]!.Value.Origin)
-                );
-                layout.Poses[point.Index] = Pose.At(
-                    0.5 * foot - 0.5 * range * Vec3.UnitZ + 0.05 * range * random.NormalVector()
-                );
-            }
-
-            layout.Adjust(60);
-            for (int round = 0; round < 4 && layout.Shake(); round++)
-            {
-                layout.Adjust(60);
-            }
-
-            // The directions of other sensors fit only one of the two mirror images.
-            foreach (
-                double hand in Array.Exists(_active, sensor => sensor.HasOrientation) || survey != _points
-                    ? [1, -1]
-                    : new[] { 1.0 }
-            )
-            {
-                Layout whole = Begin(_points, new(), []);
-                foreach (
-                    Node node in beacons
-                        .Where(beacon => !beacon.HasOrientation)
-                        .Concat(ranged.Subjects)
-                        .Where(node => layout.Poses[node.Index] is not null)
-                )
-                {
-                    Vec3 at = layout.Poses[node.Index]!.Value.Origin;
-                    whole.Poses[node.Index] = Pose.At(at with { X = hand * at.X });
-                }
-
-                yield return whole;
-            }
-        }
-    }
-
-    /// <summary>The triangle inequality bounds the distance of two beacons from both sides; NaN where they share no point.</summary>
-    private static double GuessDistance(Survey ranged, Node one, Node other, double share)
-    {
-        (double A, double B)[] both =
-        [
-            .. ranged.Subjects.SelectMany(point =>
-                from a in point.Equations.Where(e => e.Sensor.Index == one.Index)
-                from b in point.Equations.Where(e => e.Sensor.Index == other.Index)
-                select (a.Value, b.Value)
-            ),
-        ];
-        return both.Length == 0
-            ? double.NaN
-            : double.Lerp(both.Max(pair => Math.Abs(pair.A - pair.B)), both.Min(pair => pair.A + pair.B), share);
-    }
-
-    private Dictionary<int, Vec3> Rays(Node sensor) =>
+    /// <summary>A sensor's direction to each point that it sees, by the point's index.</summary>
+    private Dictionary<int, Vec3> RaysOf(Node sensor) =>
         _points
             .Subjects.SelectMany(
-                point => point.Equations.Where(e => e.Sensor.Index == sensor.Index && e.IsRay).Take(1),
+                point => point.ReadingsBy(sensor).Where(e => e.IsRay).Take(1),
                 (point, e) => (point.Index, e.Direction)
             )
             .ToDictionary();
 
-    private Layout Begin(Survey part, Rules rules, (Node Sensor, Pose Pose)[] poses)
+    private Layout AtOrigin(Survey part, Node sensor, Rules rules)
     {
         var layout = new Layout(part, rules, cancellation);
-        Array.ForEach(poses, each => layout.Poses[each.Sensor.Index] = each.Pose);
+        layout.Poses[sensor.Index] = Pose.Identity;
+        return layout;
+    }
+
+    private Layout AtStatedPoses(IEnumerable<Node> sensors, Rules rules)
+    {
+        var layout = new Layout(survey, rules, cancellation);
+        foreach (Node sensor in sensors)
+        {
+            layout.Poses[sensor.Index] = sensor.StatedPose;
+        }
+
         return layout;
     }
 }

@@ -1,61 +1,67 @@
 using LvmTools.Geometry;
 using LvmTools.Localization;
-using LvmTools.Sensors;
 using LvmTools.Solving;
 
 namespace LvmTools.Calibration.Starting;
 
 /// <summary>
-/// Distances to places in one plane do not tell its two sides apart. Under a flat ceiling of beacons that holds for each point,
-/// and over a flat floor of points for each beacon.
+/// Distances to places in one plane do not tell its two sides apart. Under a flat ceiling of beacons that holds for each
+/// point, and over a flat floor of points for each beacon.
 /// </summary>
 internal static class Sides
 {
     /// <summary>A group counts as a plane if it is thinner than this share of the others' distance from it.</summary>
     private const double Thin = 0.1;
 
+    /// <summary>Each node on a side of its own has fitted its noise better, and may lose this much χ² in joining the rest.</summary>
+    private const double LossPerStray = 2;
+
     /// <summary>Brings points, then beacons, to the side that most of them are on, unless the readings speak against it.</summary>
     /// <param name="keepsStated">Whether the layout grew from the stated poses, whose sides are the user's word.</param>
-    public static SolverSummary Gather(Layout layout, SolverSummary minimum, bool keepsStated)
+    public static SolverSummary Gather(Layout layout, SolverSummary fit, bool keepsStated)
     {
-        bool IsPinned(Node node) =>
-            (layout.Rules.IsAnchored && node.Anchor is not null) || (keepsStated && node.Sensor is { IsPosed: true });
-        foreach (Node[] movers in new[] { Points(layout), Beacons(layout) })
+        bool IsPinned(Node node) => layout.IsAnchored(node) || (keepsStated && node.StatedPose is not null);
+        foreach (Node[] movers in new[] { RangedPoints(layout), Beacons(layout) })
         {
-            if (Mirror(layout, movers) is not var (centre, normal, _))
+            if (FindMirror(layout, movers) is not { } mirror)
             {
                 continue;
             }
 
-            double Side(Node node) => Math.Sign((At(layout, node) - centre).Dot(normal));
-            double majority = Math.Sign(0.5 + movers.Sum(node => Side(node) * (IsPinned(node) ? movers.Length : 1)));
-            Node[] strays = [.. movers.Where(node => Side(node) != majority && !IsPinned(node))];
-            if (
-                strays.Length > 0
-                && Reflected(layout, strays, centre, normal) is var (trial, reached)
-                && IsAsGood(reached, minimum, 2 * Minima.DecisiveLead + 2 * strays.Length)
-            )
+            // A pinned node outvotes all loose ones, and a draw goes to the positive side.
+            int Side(Node node) => Math.Sign(mirror.Height(layout.PositionOf(node)));
+            int majority = movers.Sum(node => Side(node) * (IsPinned(node) ? movers.Length : 1)) >= 0 ? 1 : -1;
+            Node[] strays = Array.FindAll(movers, node => Side(node) != majority && !IsPinned(node));
+            if (strays.Length == 0)
             {
-                trial.Poses.CopyTo(layout.Poses, 0);
-                minimum = reached;
+                continue;
+            }
+
+            (Layout trial, SolverSummary reached) = Reflected(layout, strays, mirror);
+            if (IsAsGood(reached, fit, 2 * Minima.DecisiveLead + LossPerStray * strays.Length))
+            {
+                layout.Adopt(trial);
+                fit = reached;
             }
         }
 
-        return minimum;
+        return fit;
     }
 
     /// <summary>The beacons that fit as well beyond the plane of their points, once the points have given way too.</summary>
     public static IEnumerable<Node> AmbiguousBeacons(Layout sample)
     {
-        SolverSummary? minimum = null;
-        foreach (Node beacon in Beacons(sample).Where(beacon => beacon is { Anchor: null, Sensor.IsPosed: false }))
+        var fit = new Lazy<SolverSummary>(() => sample.Copy().Adjust(Layout.TrialAdjustment));
+        foreach (Node beacon in Beacons(sample).Where(beacon => beacon is { Anchor: null, StatedPose: null }))
         {
-            if (
-                Mirror(sample, [beacon]) is var (centre, normal, _)
-                && Reflected(sample, [beacon], centre, normal) is var (trial, reached)
-                && IsAsGood(reached, minimum ??= sample.Copy().Adjust(60), Minima.DecisiveLead)
-                && (At(trial, beacon) - centre).Dot(normal) * (At(sample, beacon) - centre).Dot(normal) < 0
-            )
+            if (FindMirror(sample, [beacon]) is not { } mirror)
+            {
+                continue;
+            }
+
+            (Layout trial, SolverSummary reached) = Reflected(sample, [beacon], mirror);
+            bool stayedBeyond = mirror.Height(trial.PositionOf(beacon)) * mirror.Height(sample.PositionOf(beacon)) < 0;
+            if (stayedBeyond && IsAsGood(reached, fit.Value, Minima.DecisiveLead))
             {
                 yield return beacon;
             }
@@ -63,78 +69,55 @@ internal static class Sides
     }
 
     /// <summary>
-    /// If the beacons lie about one plane and the points about another, how far they stand out of them. Only that relief keeps
-    /// such a network from flexing (Bolker and Roth 1980).
+    /// If the beacons lie about one plane and the points about another, how far they stand out of them. Only that relief
+    /// keeps such a network from flexing (Bolker and Roth 1980).
     /// </summary>
     public static double? Relief(Layout layout) =>
-        (Mirror(layout, Points(layout)), Mirror(layout, Beacons(layout))) is ({ } ceiling, { } floor)
+        FindMirror(layout, RangedPoints(layout)) is { } ceiling && FindMirror(layout, Beacons(layout)) is { } floor
             ? double.Hypot(ceiling.Thickness, floor.Thickness)
             : null;
 
-    /// <summary>A node's mirror image. A body is turned so that its targets land on their images, as a flat one can be.</summary>
-    public static Pose Image(Node node, Pose pose, Vec3 centre, Vec3 normal)
-    {
-        Vec3 Reflect(Vec3 point) => point - 2 * (point - centre).Dot(normal) * normal;
-        return node.Shape is { Targets: var targets }
-            ? Pose.Fit(targets, [.. targets.Select(pose.ToGlobal).Select(Reflect)])
-            : Pose.At(Reflect(pose.Origin));
-    }
+    /// <summary>Three or four beacons lie in a plane anyway, and what they lack is more beacons.</summary>
+    public static bool CanFlex(Layout layout) => layout.PlacedSensors.Count() > 4 && Relief(layout) is not null;
 
-    private static Vec3 At(Layout layout, Node node) => layout.Poses[node.Index]!.Value.Origin;
+    private static Node[] RangedPoints(Layout layout) =>
+        [.. layout.PlacedSubjects.Where(subject => subject.HasOnlyRanges)];
 
-    private static Node[] Points(Layout layout) =>
-        [
-            .. layout.Survey.Subjects.Where(subject =>
-                layout.Poses[subject.Index] is not null && Array.TrueForAll(subject.Equations, e => e.IsSphere)
-            ),
-        ];
-
-    private static Node[] Beacons(Layout layout) =>
-        [
-            .. layout
-                .Survey.ActiveSensors()
-                .Where(sensor => layout.Poses[sensor.Index] is not null && !sensor.HasOrientation),
-        ];
+    private static Node[] Beacons(Layout layout) => [.. layout.PlacedSensors.Where(sensor => !sensor.HasOrientation)];
 
     /// <summary>The plane of the far ends of some nodes' distances, if there is one.</summary>
-    private static (Vec3 Centre, Vec3 Normal, double Thickness)? Mirror(Layout layout, Node[] movers)
+    private static Mirror? FindMirror(Layout layout, Node[] movers)
     {
-        Vec3[] ends =
-        [
-            .. movers
-                .SelectMany(node =>
-                    node.Sensor is null
-                        ? node.Equations.Select(e => layout.Poses[e.Sensor.Index]?.Origin).OfType<Vec3>()
-                        : layout.Sightings(node).Select(each => each.Target)
-                )
-                .Distinct(),
-        ];
+        IEnumerable<Vec3> FarEnds(Node node) =>
+            node.IsSensor
+                ? layout.Sightings(node).Select(each => each.Target)
+                : node.Equations.Select(e => layout.Poses[e.Sensor.Index]?.Origin).OfType<Vec3>();
+
+        Vec3[] ends = [.. movers.SelectMany(FarEnds).Distinct()];
         if (ends.Length < 3)
         {
             return null;
         }
 
-        (Vec3 centre, (Vec3 variances, Mat3 axes)) = (Vec3.Mean(ends), Sym3.Scatter(ends).Eigen());
-        double thickness = Math.Sqrt(Math.Max(variances.X, 0));
-        return thickness < Thin * movers.Average(node => Math.Abs((At(layout, node) - centre).Dot(axes[0])))
-            ? (centre, axes[0], thickness)
+        (Vec3 variances, Mat3 axes) = Sym3.Scatter(ends).Eigen();
+        var mirror = new Mirror(Vec3.Mean(ends), axes[0], Math.Sqrt(Math.Max(variances.X, 0)));
+        return mirror.Thickness < Thin * movers.Average(node => Math.Abs(mirror.Height(layout.PositionOf(node))))
+            ? mirror
             : null;
     }
 
-    private static (Layout Trial, SolverSummary Reached) Reflected(
-        Layout layout,
-        Node[] nodes,
-        Vec3 centre,
-        Vec3 normal
-    )
+    private static (Layout Trial, SolverSummary Reached) Reflected(Layout layout, Node[] nodes, Mirror mirror)
     {
         Layout trial = layout.Copy();
-        Array.ForEach(nodes, node =>
-            trial.Poses[node.Index] = Image(node, layout.Poses[node.Index]!.Value, centre, normal)
-        );
-        return (trial, trial.Adjust(60));
+        trial.Reflect(nodes, mirror.Centre, mirror.Normal);
+        return (trial, trial.Adjust(Layout.TrialAdjustment));
     }
 
     private static bool IsAsGood(SolverSummary trial, SolverSummary best, double lead) =>
-        trial.Cost < best.Cost + lead * Math.Max(1, best.Cost / Math.Max(1, best.Redundancy + 6));
+        trial.Cost < best.Cost + lead * best.VarianceFactor();
+
+    private sealed record Mirror(Vec3 Centre, Vec3 Normal, double Thickness)
+    {
+        public double Height(Vec3 position) => (position - Centre).Dot(Normal);
+    }
 }

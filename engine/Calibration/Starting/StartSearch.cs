@@ -1,4 +1,3 @@
-using LvmTools.Geometry;
 using LvmTools.Sensors;
 using LvmTools.Solving;
 using LvmTools.Statistics;
@@ -8,83 +7,144 @@ namespace LvmTools.Calibration.Starting;
 /// <summary>Finds starting poses for all sensors: grows layouts from seed after seed on a sample, until one is convincing.</summary>
 internal sealed class StartSearch(Survey survey, bool isLevelled, IListener listener)
 {
+    /// <summary>A layout fits if it passes the global test at this risk.</summary>
+    private const double FitRisk = 1e-3;
+
+    /// <summary>
+    /// With distances alone false minima can fit well, so the best is trusted once it has been met this often; more
+    /// often if it does not fit.
+    /// </summary>
+    private const int RepeatsIfFitting = 3;
+    private const int RepeatsOtherwise = 8;
+
+    /// <summary>With directions a false minimum misfits grossly, so a variance factor below this is only noise.</summary>
+    private const double TolerableVarianceFactor = 100;
+
+    /// <summary>Two layouts are the same minimum within this much in rank plus this share of the cost.</summary>
+    private const double SameMinimum = 0.5;
+    private const double SameShare = 1e-3;
+
+    /// <summary>Within this much in rank, a layout rivals the best.</summary>
+    private const double RivalLead = 6;
+
+    /// <summary>A layout must not win by leaving subjects out, so each redundant reading is worth this many variances.</summary>
+    private const double WorthOfRedundancy = 10;
+
+    private const int MostRelocations = 3;
+
     private readonly Survey _sample = survey.Sample();
-    private readonly List<(Layout Layout, SolverSummary Summary)> _whole = [];
-    private Layout? _furthest,
-        _stated;
+
+    /// <summary>The layouts that placed all sensors, best first.</summary>
+    private readonly List<(Layout Layout, SolverSummary Fit)> _complete = [];
+
+    /// <summary>Of the others, the one that came nearest.</summary>
+    private Layout? _furthest;
+    private Layout? _stated;
 
     /// <summary>The layouts that fit all of the data about as well as the best.</summary>
-    public IEnumerable<Layout> Rivals => _sample.Subjects.Length < survey.Subjects.Length ? [] : Best;
+    public IEnumerable<Layout> Rivals => _sample.Subjects.Length < survey.Subjects.Length ? [] : NearBest(RivalLead);
+
+    private SolverSummary BestFit => _complete[0].Fit;
+    private int Repeats => NearBest(SameMinimum + SameShare * BestFit.Cost).Count();
 
     public Layout Run()
     {
-        var seeds = new Seeds(_sample, isLevelled, listener.Cancellation);
-        bool hasDirections = _sample.Equations.Any(e => !e.IsSphere);
+        Search(new(_sample, isLevelled, listener.Cancellation));
+        if (_complete.Count == 0)
+        {
+            throw CalibrationErrors.CannotStart(_furthest ?? new(_sample, new(), listener.Cancellation));
+        }
 
-        // With distances alone, false minima can fit well; so those are not trusted until they have been met several times.
-        _ =
-            seeds.Stated().Any(seed => Try(_stated = seed) && IsConvincing)
-            || seeds.FromGeometry().Any(seed => Try(seed) && ((hasDirections && IsConvincing) || Repeats >= 3))
-            || (hasDirections && _whole.Count > 0 && _whole[0].Summary.Cost < 100 * (_whole[0].Summary.Redundancy + 7))
-            || seeds.FromDistances().Any(seed => Try(seed) && Repeats >= (IsConvincing ? 3 : 8));
-        return _whole.Count == 0 ? throw Troubles.CannotStart(_furthest ?? new(_sample, new(), listener.Cancellation))
-            : Best.Contains(_stated) ? _stated!
-            : _whole[0].Layout;
+        return _stated is not null && NearBest(RivalLead).Contains(_stated) ? _stated : _complete[0].Layout;
     }
 
-    private IEnumerable<Layout> Best =>
-        _whole.Where(other => Rank(other.Summary) < Rank(_whole[0].Summary) + 6).Select(other => other.Layout);
+    private static bool Fits(SolverSummary fit) => fit.Cost < Quantiles.ChiSquare(fit.DegreesOfFreedom(), FitRisk);
 
-    private bool IsConvincing => Fits(_whole[0].Summary);
+    /// <summary>Adjusts, and while the fit is poor lets the nodes out of their mirror minima.</summary>
+    private static SolverSummary Settle(Layout layout)
+    {
+        SolverSummary fit = layout.Adjust(Layout.TrialAdjustment);
+        for (int round = 0; round < MostRelocations && !Fits(fit); round++)
+        {
+            Layout trial = layout.Copy();
+            SolverSummary? reached = trial.Relocate() ? trial.Adjust(Layout.TrialAdjustment) : null;
+            if (!(reached?.Cost < fit.Cost))
+            {
+                break;
+            }
 
-    private int Repeats =>
-        _whole.Count(other => Rank(other.Summary) < Rank(_whole[0].Summary) + 0.5 + 1e-3 * _whole[0].Summary.Cost);
+            layout.Adopt(trial);
+            fit = reached.Value;
+        }
 
-    private static bool Fits(SolverSummary minimum) =>
-        minimum.Cost < Quantiles.ChiSquare(Math.Max(1, minimum.Redundancy + 6), 1e-3);
+        return fit;
+    }
 
-    private bool Try(Layout seed)
+    private void Search(Seeds seeds)
+    {
+        _stated = seeds.Stated();
+        if (_stated is not null && TryGrow(_stated) && Fits(BestFit))
+        {
+            return;
+        }
+
+        bool hasDirections = _sample.Observes(DatumFeatures.Handedness);
+        foreach (Layout seed in seeds.FromGeometry())
+        {
+            if (TryGrow(seed) && ((hasDirections && Fits(BestFit)) || Repeats >= RepeatsIfFitting))
+            {
+                return;
+            }
+        }
+
+        if (hasDirections && _complete.Count > 0 && BestFit.VarianceFactor() < TolerableVarianceFactor)
+        {
+            return;
+        }
+
+        foreach (Layout seed in new BeaconSeeds(_sample, listener.Cancellation).Draw())
+        {
+            if (TryGrow(seed) && Repeats >= (Fits(BestFit) ? RepeatsIfFitting : RepeatsOtherwise))
+            {
+                return;
+            }
+        }
+    }
+
+    /// <returns>Whether all sensors were placed.</returns>
+    private bool TryGrow(Layout seed)
     {
         listener.OnProgress("Finding starting values", double.NaN);
         seed.Grow();
+
+        // A seed may have taken bodies apart into points. Its sensors then start a layout of the whole bodies.
         Layout layout = seed.Survey == _sample ? seed : seed.For(_sample);
         if (layout != seed && seed.Rules.HasScale)
         {
             layout.Grow();
         }
 
-        if (
-            layout.Missing.Any()
-            || !layout.Rules.HasScale
-            || !layout.Survey.Subjects.Any(subject => layout.Poses[subject.Index] is not null)
-        )
+        if (layout.Missing.Any() || !layout.Rules.HasScale || !layout.PlacedSubjects.Any())
         {
-            _furthest = _furthest is null || seed.Missing.Count() < _furthest.Missing.Count() ? seed : _furthest;
+            if (_furthest is null || seed.Missing.Count() < _furthest.Missing.Count())
+            {
+                _furthest = seed;
+            }
+
             return false;
         }
 
-        SolverSummary minimum = layout.Adjust(60);
-        for (int round = 0; round < 3 && !Fits(minimum); round++)
-        {
-            Pose?[] before = [.. layout.Poses];
-            if (!layout.Shake() || (layout.Adjust(60) is var shaken && !(shaken.Cost < minimum.Cost)))
-            {
-                before.CopyTo(layout.Poses, 0);
-                break;
-            }
-
-            minimum = shaken;
-        }
-
-        _whole.Add((layout, Sides.Gather(layout, minimum, keepsStated: layout == _stated)));
-        _whole.Sort((a, b) => Rank(a.Summary).CompareTo(Rank(b.Summary)));
+        _complete.Add((layout, Sides.Gather(layout, Settle(layout), keepsStated: layout == _stated)));
+        _complete.Sort((a, b) => Rank(a.Fit).CompareTo(Rank(b.Fit)));
         return true;
     }
 
-    /// <summary>A layout must not win by leaving subjects out, so each surplus equation that it explains is worth a great deal.</summary>
-    private double Rank(SolverSummary minimum) =>
-        minimum.Cost
-        - 10
-            * Math.Max(1, _whole.Min(each => each.Summary.Cost / Math.Max(1, each.Summary.Redundancy)))
-            * minimum.Redundancy;
+    private IEnumerable<Layout> NearBest(double lead) =>
+        _complete.Where(other => Rank(other.Fit) < Rank(BestFit) + lead).Select(other => other.Layout);
+
+    private double Rank(SolverSummary fit)
+    {
+        double varianceFactor = Math.Max(1, _complete.Min(each => each.Fit.Cost / Math.Max(1, each.Fit.Redundancy)));
+        return fit.Cost - WorthOfRedundancy * varianceFactor * fit.Redundancy;
+    }
 }

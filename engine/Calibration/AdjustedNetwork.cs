@@ -1,0 +1,58 @@
+using LvmTools.Geometry;
+using LvmTools.Sensors;
+
+namespace LvmTools.Calibration;
+
+/// <summary>The network that an adjustment gives, with its covariance.</summary>
+internal static class AdjustedNetwork
+{
+    public static Network Of(Adjustment adjustment) =>
+        new(adjustment.Layout.Survey.Sensors.Select(node => AdjustedSensor(adjustment, node)), Covariance(adjustment));
+
+    private static Sensor AdjustedSensor(Adjustment adjustment, Node node)
+    {
+        Sensor stated = node.Sensor!.Stated;
+        if (node.IsHeld)
+        {
+            return stated;
+        }
+
+        if (!adjustment.Problem.Includes(node))
+        {
+            // A pose from before would not stand in a free network's new frame.
+            bool keepsFrame = adjustment.Layout.Survey.Nodes.Any(other => other.Anchor is not null);
+            return keepsFrame ? stated : stated.MovedTo(Vec3.Unknown);
+        }
+
+        Pose pose = adjustment.Layout.PoseOf(node);
+        return node.HasOrientation ? stated.At(pose) : stated.MovedTo(pose.Origin);
+    }
+
+    private static NetworkCovariance Covariance(Adjustment adjustment)
+    {
+        // Each global unknown that the network keeps, and its row there.
+        List<(int Unknown, int Row)> kept = [];
+        foreach (Node sensor in adjustment.Layout.PlacedSensors)
+        {
+            var unknowns = adjustment.Problem.UnknownsOf(sensor);
+            kept.AddRange(
+                unknowns.Axes.Select((axis, i) => (unknowns.Offset + i, NetworkCovariance.PoseRow(sensor.Index, axis)))
+            );
+        }
+
+        int sensorCount = adjustment.Layout.Survey.Sensors.Length;
+        int size = NetworkCovariance.SizeFor(sensorCount);
+        Matrix covariance = Matrix.Build.Dense(size, size);
+        foreach ((int i, int row) in kept)
+        {
+            foreach ((int j, int column) in kept)
+            {
+                // Rounding must leave it neither lopsided nor with a negative variance.
+                double value = (adjustment.GlobalCovariance[i, j] + adjustment.GlobalCovariance[j, i]) / 2;
+                covariance[row, column] = i == j ? Math.Max(value, 0) : value;
+            }
+        }
+
+        return new(covariance, sensorCount);
+    }
+}

@@ -1,0 +1,102 @@
+using LvmTools.Calibration.Starting;
+
+namespace LvmTools.Calibration;
+
+/// <summary>Says in the user's terms why a network cannot be calibrated.</summary>
+internal static class CalibrationErrors
+{
+    public static LvmException Unsolvable(string message) => new(Problem.Unsolvable, message);
+
+    public static LvmException CannotHold(string sensor) =>
+        new($"Sensor {Words.Quote(sensor)} cannot be held, since the network gives no pose for it.");
+
+    public static LvmException NoControlObserved(IEnumerable<string> names) =>
+        new($"None of the control points, {Words.List(names)}, was observed. Check their names.");
+
+    public static LvmException ControlWithoutCoordinates(string point) =>
+        new($"Control point {Words.Quote(point)} has no coordinates.");
+
+    public static LvmException BadKnownDistance(KnownDistance known) =>
+        new(
+            $"The known distance {known} needs two different ends, and a length and a sigma above zero.",
+            known.Source.At(null)
+        );
+
+    public static LvmException NoReadings() => Unsolvable("There are no usable readings to calibrate from.");
+
+    public static LvmException NoScale() =>
+        Unsolvable(
+            "The network has no scale: angles alone fix its shape but not its size. "
+                + "Add distance readings, -KnownDistance (a scale bar seen by two sensors), -Body, or two control points."
+        );
+
+    public static LvmException InPieces(IReadOnlyList<IEnumerable<Node>> pieces, bool shareNames)
+    {
+        string list = Words.List(pieces.Select(piece => $"({Node.Names(piece)})"));
+        string remedy = shareNames
+            ? "They share names, but a point at another time counts as another point. "
+                + "If the points stood still, remove the time column."
+            : "Measure points that both see, or calibrate each alone.";
+        return Unsolvable(
+            Invariant($"The network is in {pieces.Count} pieces that have no common points: {list}. {remedy}")
+        );
+    }
+
+    public static LvmException ControlNotLocated() =>
+        Unsolvable(
+            "No control point is seen by enough sensors to tie the network to it. "
+                + "Measure them from two stations, or with distances."
+        );
+
+    /// <param name="furthest">The layout that placed the most sensors.</param>
+    public static LvmException CannotStart(Layout furthest)
+    {
+        if (!furthest.Missing.Any())
+        {
+            return furthest.Rules.HasScale
+                ? Unsolvable("No point is seen by enough sensors to be located.")
+                : NoScale();
+        }
+
+        string WithCommonPoints(Node sensor)
+        {
+            bool IsCommon(Node subject) =>
+                subject.ReadingsBy(sensor).Any() && subject.Equations.Any(e => e.Sensor.Index != sensor.Index);
+            string[] points = [.. furthest.PlacedSubjects.Where(IsCommon).Select(subject => subject.Name).Distinct()];
+            return points.Length == 0 ? sensor.Name : $"{sensor.Name} (it shares {Words.List(points, most: 5)})";
+        }
+
+        return TooFewPoints(furthest.Missing.Select(WithCommonPoints));
+    }
+
+    public static LvmException TooFewPoints(IEnumerable<string> sensors) =>
+        Unsolvable(
+            $"There are too few common points to place {Words.List(sensors)}, or they lie on one line. "
+                + "A polar station needs three that others can locate (two if levelled), any other sensor four, "
+                + "and beacons alone need to be at least four and share ten, spread in all three directions."
+        );
+
+    public static LvmException PointsRanAway(IEnumerable<Node> points) =>
+        Unsolvable(
+            $"The adjustment drove {Node.Names(points)} to where no reading holds it. "
+                + "Check for a gross error or a mistaken point name there."
+        );
+
+    public static LvmException NoMinimum() =>
+        Unsolvable(
+            "The adjustment found no minimum. "
+                + "Check for mistaken point names, wrong units, and control in another frame or handedness."
+        );
+
+    public static LvmException WrongNumberOfPoints(int count) =>
+        Unsolvable(
+            Invariant(
+                $"Known distances alone give coordinates for 3 to {Limits.CalibratedSensors} points, but these join {count}."
+            )
+        );
+
+    public static LvmException NotRigid(int distances, int points) =>
+        Unsolvable(
+            Invariant($"{distances} distances are too few to hold {points} points rigid. Measure the diagonals too.")
+        );
+}

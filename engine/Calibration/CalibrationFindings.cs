@@ -1,0 +1,18 @@
+using LvmTools.Calibration.Starting;
+using LvmTools.Localization;
+
+namespace LvmTools.Calibration;
+
+/// <summary>What a calibration learned on its way to the last adjustment.</summary>
+internal sealed class CalibrationFindings
+{
+    public bool IsMirrorAmbiguous { get; init; }
+
+    /// <summary>Starting layouts that fit all of the data about as well as the one that was taken.</summary>
+    public Layout[] Rivals { get; init; } = [];
+
+    /// <summary>Warnings to put first. A null stands for none.</summary>
+    public List<string?> Doubts { get; } = [];
+
+    public List<Residual> Dropped { get; } = [];
+}

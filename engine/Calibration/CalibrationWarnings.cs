@@ -1,0 +1,111 @@
+using LvmTools.Localization;
+using LvmTools.Sensors;
+
+namespace LvmTools.Calibration;
+
+/// <summary>The words for all that should make a user wary of a calibration. Null means that there is nothing to say.</summary>
+internal static class CalibrationWarnings
+{
+    public const string TwoPlanes =
+        "The beacons lie in one plane and the points in another, and such a network can flex without changing a "
+        + "distance. Measure some points at another height, or add control points.";
+    public const string Flexes = TwoPlanes + " The errors may be many times the sigmas.";
+    public const string AssumedPlanar =
+        "The distances fit a plane, so the points are taken to lie in one. "
+        + "Small heights hardly change distances: that is an assumption, not a measurement.";
+    public const string MirrorImage =
+        "Distances cannot tell this network from its mirror image; -Mirror gives the other. "
+        + "Control points or rough sensor positions decide, if four lie well outside one plane.";
+    public const string OtherArrangement =
+        "A different arrangement of the sensors fits about as well. "
+        + "Add points, spread in all three directions, before trusting this one.";
+    public const string OtherPose = "Another pose fits about as well.";
+    public const string OtherSide =
+        "Its mirror image beyond the beacons fits about as well; the side of the other points was taken.";
+
+    private const int MostNames = 20;
+    private const int MostSuspects = 5;
+
+    /// <param name="unobserved">An end that was never observed, if there is one.</param>
+    public static string UnusedDistance(KnownDistance known, string? unobserved)
+    {
+        string cause = unobserved is null
+            ? "its ends were never seen at the same time"
+            : $"{Words.Quote(unobserved)} was not observed";
+        return $"The known distance {known} is not used, since {cause}.";
+    }
+
+    public static string FreeToTurn(string datum) =>
+        $"The control leaves the network free to turn about it ({datum}). Add a control point off that axis.";
+
+    public static string? NotCalibrated(IEnumerable<Node> sensors) =>
+        About(sensors.Select(sensor => sensor.Name), names => $"Not calibrated, for want of readings: {names}.");
+
+    public static string? SetAside(IEnumerable<Fix> points) =>
+        About(
+            points.Select(fix => fix.Time is null ? fix.Point : Invariant($"{fix.Point} at {fix.Time:0.00} s")),
+            names =>
+                $"Set aside, since too few readings locate them (a single ray, for instance): {names}. "
+                + "SetAside gives each reason."
+        );
+
+    public static string? AmbiguousPoints(IEnumerable<Fix> points) =>
+        About(points.Where(fix => fix.Status == FixStatus.Ambiguous).Select(fix => fix.Point), names =>
+            $"These points could lie on either side of the beacons, and were put with the others: {names}."
+        );
+
+    public static string? AmbiguousSensors(IEnumerable<Node> sensors) =>
+        About(sensors.Select(sensor => sensor.Name), names =>
+            $"Another pose fits about as well for {names}. Add points outside the plane of those that it sees."
+        );
+
+    public static string? Suspects(Residual[] suspects) =>
+        About(
+            suspects
+                .Take(MostSuspects)
+                .Select(each =>
+                    Invariant($"{each.Sensor}→{each.Point} {each.Quantity.Info().Word} ({each.Standardized:0.0})")
+                ),
+            names =>
+                $"{Words.Count(suspects.Length, "suspect reading")}, worst first: {names}. "
+                + "They took part; -DropSuspects leaves them out."
+        );
+
+    public static string? GlobalTest(Adjustment adjustment, double alpha)
+    {
+        if (adjustment.DegreesOfFreedom < 1)
+        {
+            return "No reading is redundant, so nothing checks this calibration.";
+        }
+
+        return adjustment.Fails(alpha)
+            ? Invariant(
+                $"The global test failed: the residuals are {adjustment.SigmaRatio:0.00} times what the stated "
+            ) + "sigmas allow, so the sigmas of the results are too small. See Suspects and VarianceComponents."
+            : null;
+    }
+
+    public static string UpsideDown(IEnumerable<Node> sensors) =>
+        $"Found upside down: {Node.Names(sensors)}. If that is not so, the result is a mirror image: "
+        + "the azimuths run clockwise, or x and y of the given positions are swapped.";
+
+    public static string FrameSpoiled(Alignment fit, IEnumerable<Match> far) =>
+        "The frame is the best fit onto the stated poses, but these are far from where the sensors were found: "
+        + $"{Misses(fit, far)}. Check them, or leave them blank.";
+
+    public static string LeftOutOfFrame(Alignment fit, IEnumerable<Match> strays) =>
+        $"Found far from the stated pose, so the frame was fitted to the other sensors: {Misses(fit, strays)}.";
+
+    private static string Misses(Alignment fit, IEnumerable<Match> matches) =>
+        Words.List(
+            matches
+                .OrderByDescending(fit.Miss)
+                .Select(match => Invariant($"{match.Node.Name} ({fit.Miss(match):0} mm)"))
+        );
+
+    private static string? About(IEnumerable<string> names, Func<string, string> message)
+    {
+        string[] distinct = [.. names.Distinct()];
+        return distinct.Length == 0 ? null : message(Words.List(distinct, most: MostNames));
+    }
+}

@@ -1,0 +1,179 @@
+using LvmTools.Calibration.Starting;
+using LvmTools.Geometry;
+using LvmTools.Localization;
+using LvmTools.Solving;
+
+namespace LvmTools.Calibration;
+
+/// <summary>Turns an adjustment into the user's result, and warns of all that should make them wary of it.</summary>
+internal sealed class ResultBuilder(
+    Adjustment adjustment,
+    CalibrationFindings findings,
+    CalibrationOptions options,
+    IListener listener
+)
+{
+    /// <summary>A point's share of the redundancy is rounded up to whole degrees of freedom, unless it is less than this over.</summary>
+    private const double NegligibleRedundancy = 0.1;
+
+    private readonly Layout _layout = adjustment.Layout;
+    private readonly Node[] _sensors = [.. adjustment.Layout.PlacedSensors];
+    private readonly List<string> _warnings = [];
+
+    public NetworkCalibration Build()
+    {
+        RequireUsable();
+        var ambiguities = new Ambiguities(adjustment);
+        bool flexes = ambiguities.Flexes();
+        Node[] ambiguous = ambiguities.Sensors();
+        Residual[] residuals = [.. adjustment.Rows.Select(adjustment.ToResidual)];
+        Residual[] suspects = Snooping.Suspects(adjustment, options.Alpha);
+        FlatList<Fix> points = Points(residuals, ambiguities.Points());
+        FlatList<Fix> setAside = SetAside();
+
+        Warn([.. findings.Doubts, FrameDoubts.Find(_layout, options), flexes ? CalibrationWarnings.Flexes : null]);
+        Warn(
+            CalibrationWarnings.NotCalibrated(_layout.Survey.Sensors.Except(_sensors).Where(sensor => !sensor.IsHeld)),
+            CalibrationWarnings.SetAside(setAside),
+            CalibrationWarnings.AmbiguousPoints(points),
+            CalibrationWarnings.AmbiguousSensors(ambiguous),
+            CalibrationWarnings.Suspects(suspects),
+            findings.IsMirrorAmbiguous ? CalibrationWarnings.MirrorImage : null,
+            Array.Exists(findings.Rivals, ambiguities.DiffersFrom) ? CalibrationWarnings.OtherArrangement : null,
+            CalibrationWarnings.GlobalTest(adjustment, options.Alpha)
+        );
+        string datum = DescribeDatum();
+        return new(AdjustedNetwork.Of(adjustment), options)
+        {
+            Poses = _sensors
+                .Select(sensor =>
+                    ToFix(sensor, [], flexes || ambiguous.Contains(sensor) ? CalibrationWarnings.OtherPose : null)
+                )
+                .ToFlatList(),
+            Points = points,
+            Statistic = adjustment.Statistic,
+            DegreesOfFreedom = adjustment.DegreesOfFreedom,
+            Datum = datum,
+            IsMirrorAmbiguous = findings.IsMirrorAmbiguous,
+            Residuals = new(residuals),
+            Suspects = new(suspects),
+            Dropped = findings.Dropped.ToFlatList(),
+            SetAside = setAside,
+            VarianceComponents = NetworkNoise.Estimate(adjustment, listener),
+            Warnings = _warnings.ToFlatList(),
+        };
+    }
+
+    private void Warn(params string?[] messages)
+    {
+        foreach (string message in messages.OfType<string>())
+        {
+            _warnings.Add(message);
+            listener.OnWarning(message);
+        }
+    }
+
+    private void RequireUsable()
+    {
+        double largestSigma = Determinacy.LargestRelativeSigma * adjustment.Datum.Size;
+        Node[] loose = Array.FindAll(_sensors, sensor => !(adjustment.SigmaOf(sensor) < largestSigma));
+        if (loose.Length > 0)
+        {
+            throw CalibrationErrors.TooFewPoints(loose.Select(sensor => sensor.Name));
+        }
+
+        if (!adjustment.StopReason.IsMinimum())
+        {
+            throw CalibrationErrors.NoMinimum();
+        }
+    }
+
+    /// <summary>With known distances alone, the sensors stand in for the points.</summary>
+    private FlatList<Fix> Points(Residual[] residuals, HashSet<int> ambiguous)
+    {
+        ILookup<int, (AdjustedRow, Residual)> byNode = adjustment
+            .Rows.Zip(residuals)
+            .ToLookup(each => each.First.Source.Node.Index);
+        IEnumerable<Node> points = _layout.Survey.Subjects.Length == 0 ? _sensors : _layout.PlacedSubjects;
+        return points
+            .Select(node =>
+                ToFix(
+                    node,
+                    [.. byNode[node.Index]],
+                    ambiguous.Contains(node.Index) ? CalibrationWarnings.OtherSide : null
+                )
+            )
+            .ToFlatList();
+    }
+
+    private FlatList<Fix> SetAside()
+    {
+        // A point that could be located now was not when the adjustment began, and took no part in it.
+        static Fix Unlocated(Node subject, Solution solution) =>
+            new(
+                subject.Observation!,
+                subject.Equations,
+                solution.HasPosition ? Solution.Underdetermined(FixMessages.NoConvergence) : solution,
+                null
+            );
+
+        return _layout
+            .Locate(_layout.UnplacedSubjects, near: null)
+            .Select(each => Unlocated(each.Subject, each.Solution))
+            .ToFlatList();
+    }
+
+    /// <param name="ambiguity">Why the node could be elsewhere, if it could.</param>
+    private Fix ToFix(Node node, (AdjustedRow Row, Residual Residual)[] own, string? ambiguity)
+    {
+        Matrix covariance = adjustment.CovarianceOf(node);
+        Pose pose = _layout.PoseOf(node);
+        double statistic = own.Sum(each => each.Row.Misfit * each.Row.Misfit);
+        int freedom = (int)Math.Ceiling(own.Sum(each => each.Row.Redundancy) - NegligibleRedundancy);
+        var solution = new Solution(node.Shape?.WithoutRoll(pose) ?? pose, statistic, freedom)
+        {
+            Covariance = Sym3.From(covariance),
+            PoseCovariance = node.HasOrientation ? covariance : null,
+            RollAxis = node.Shape?.RollAxis(pose),
+            Status = ambiguity is null ? FixStatus.Solved : FixStatus.Ambiguous,
+            Reason = ambiguity ?? "",
+        };
+        return new(node.Observation ?? new(node.Name, null, []), node.Equations, solution, null)
+        {
+            KnownResiduals = own.Select(each => each.Residual).ToFlatList(),
+        };
+    }
+
+    private string DescribeDatum()
+    {
+        static string Role(Node node) =>
+            node switch
+            {
+                { IsHeld: true } => "held sensor",
+                { ControlCovariance: null } => "fixed control point",
+                _ => "weighted control point",
+            };
+
+        Node[] anchors =
+        [
+            .. adjustment.Problem.Nodes.Where(node => node.Anchor is not null).DistinctBy(node => node.Name),
+        ];
+        List<string> parts = [.. anchors.CountBy(Role).Select(role => Words.Count(role.Value, role.Key))];
+        int free = adjustment.Datum.Motions.Length;
+        if (free > 0)
+        {
+            parts.Add(
+                $"{(anchors.Length == 0 ? "free network" : "partly free")}, with {Words.Count(free, "inner constraint")}"
+            );
+        }
+
+        if (options.Levelled)
+        {
+            parts.Add("levelled");
+        }
+
+        string datum = string.Join("; ", parts);
+        Warn(anchors.Length > 0 && free > 0 ? CalibrationWarnings.FreeToTurn(datum) : null);
+        return datum;
+    }
+}

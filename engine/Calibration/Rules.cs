@@ -1,0 +1,41 @@
+using LvmTools.Sensors;
+
+namespace LvmTools.Calibration;
+
+/// <summary>What an adjustment may move, and what it may rely on.</summary>
+internal sealed record Rules
+{
+    /// <summary>Whether the poses stand in the frame of the control points and held sensors, which then bind them.</summary>
+    public bool IsAnchored { get; init; }
+
+    public bool IsLevelled { get; init; }
+    public bool IsPlanar { get; init; }
+
+    /// <summary>False while only angles have been used, so that no length can be compared yet.</summary>
+    public bool HasScale { get; init; } = true;
+
+    public bool Uses(in Equation equation) => HasScale || !equation.Observes(DatumFeatures.Scale);
+
+    /// <summary>Of shift x, y, z (0 to 2) and turn x, y, z (3 to 5).</summary>
+    public int[] FreeAxes(Node node) => IsAnchored && node.IsHeld ? [] : [.. FreeShifts(node), .. FreeTurns(node)];
+
+    private int[] FreeShifts(Node node)
+    {
+        if (IsAnchored && node is { Control: not null, ControlCovariance: null })
+        {
+            return [];
+        }
+
+        return IsPlanar ? [0, 1] : [0, 1, 2];
+    }
+
+    private int[] FreeTurns(Node node)
+    {
+        if (!node.HasOrientation)
+        {
+            return [];
+        }
+
+        return IsLevelled && node.IsSensor ? [5] : [3, 4, 5];
+    }
+}
