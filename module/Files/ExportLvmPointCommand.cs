@@ -1,17 +1,6 @@
 using LvmTools.Formats;
-using LvmTools.Formats.Tables;
-using LvmTools.Sensors;
 
 namespace LvmTools.Cmdlets;
-
-[Cmdlet(VerbsData.Import, "LvmPoint", DefaultParameterSetName = nameof(Path))]
-[OutputType(typeof(NamedPoint))]
-public sealed class ImportLvmPointCommand : ImportCmdlet
-{
-    private protected override void Import(TableInput table) => WriteAll(PointFile.Read(table, ReadOptions));
-
-    private protected override void Import(string path) => WriteAll(PointFile.Read(path, ReadOptions));
-}
 
 [Cmdlet(VerbsData.Export, "LvmPoint", SupportsShouldProcess = true)]
 [OutputType(typeof(void))]

@@ -3,33 +3,6 @@ using LvmTools.Planning;
 
 namespace LvmTools.Cmdlets;
 
-[Cmdlet(VerbsDiagnostic.Measure, "LvmUncertainty")]
-[OutputType(typeof(Uncertainty))]
-public sealed class MeasureLvmUncertaintyCommand : LvmCmdlet
-{
-    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
-    public object Network { get; set; } = null!;
-
-    [Parameter(Mandatory = true, Position = 1)]
-    public double[] Position { get; set; } = [];
-
-    [Parameter]
-    [ValidateRange(2, 1_000_000_000_000)]
-    public long Trials { get; set; } = 100_000;
-
-    [Parameter]
-    public int Seed { get; set; } = 1;
-
-    [Parameter]
-    [ValidatePositive]
-    public int? ThrottleLimit { get; set; }
-
-    private protected override void Process() =>
-        WriteObject(
-            MonteCarlo.Run(ToNetwork(Network), ToVector(Position, nameof(Position)), Trials, Seed, ThrottleLimit, this)
-        );
-}
-
 [Cmdlet(VerbsDiagnostic.Measure, "LvmCoverage")]
 [OutputType(typeof(CoverageCell))]
 public sealed class MeasureLvmCoverageCommand : LvmCmdlet

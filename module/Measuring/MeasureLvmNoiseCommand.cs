@@ -1,6 +1,5 @@
 using LvmTools.Diagnostics;
 using LvmTools.Localization;
-using LvmTools.Sensors;
 
 namespace LvmTools.Cmdlets;
 
@@ -25,22 +24,4 @@ public sealed class MeasureLvmNoiseCommand : LvmCmdlet
     private protected override void Process() => _fixes.AddRange(Fix);
 
     private protected override void End() => WriteAll(NoiseEstimator.Estimate(_fixes, NormalityTest, Alpha, this));
-}
-
-[Cmdlet(VerbsData.Update, "LvmNetwork")]
-[OutputType(typeof(Network))]
-public sealed class UpdateLvmNetworkCommand : LvmCmdlet
-{
-    private readonly List<NoiseEstimate> _estimates = [];
-
-    [Parameter(Mandatory = true, Position = 0)]
-    public object Network { get; set; } = null!;
-
-    [Parameter(Mandatory = true, ValueFromPipeline = true)]
-    [Alias("InputObject")]
-    public NoiseEstimate[] Noise { get; set; } = [];
-
-    private protected override void Process() => _estimates.AddRange(Noise);
-
-    private protected override void End() => WriteObject(NoiseEstimate.Apply(ToNetwork(Network), _estimates));
 }

@@ -1,7 +1,6 @@
 using System.Collections;
 using LvmTools.Formats;
 using LvmTools.Lighthouse;
-using LvmTools.Sensors;
 
 namespace LvmTools.Cmdlets;
 
@@ -29,29 +28,4 @@ public abstract class SwivelCmdlet : LvmCmdlet
                         CaptureFile.Read(path, new() { TickRate = TickRate }, ReadOptions)
                     )
             );
-}
-
-[Cmdlet(VerbsDiagnostic.Measure, "LighthouseSensorPosition")]
-[OutputType(typeof(Body))]
-public sealed class MeasureLighthouseSensorPositionCommand : SwivelCmdlet
-{
-    [Parameter(Mandatory = true)]
-    public object Nominal { get; set; } = null!;
-
-    [Parameter]
-    public SwivelMethod Method { get; set; }
-
-    private protected override void End() =>
-        WriteObject(SwivelMeasurement.Measure(Captures(), ToPoints(SwivelPoint), ToBody(Nominal), Method, this));
-}
-
-[Cmdlet(VerbsDiagnostic.Measure, "LighthousePivot")]
-[OutputType(typeof(PivotWander))]
-public sealed class MeasureLighthousePivotCommand : SwivelCmdlet
-{
-    [Parameter(Mandatory = true, ValueFromPipeline = true)]
-    public object Body { get; set; } = null!;
-
-    private protected override void Process() =>
-        WriteAll(SwivelMeasurement.Validate(Captures(), ToPoints(SwivelPoint), ToBody(Body), this));
 }

@@ -1,0 +1,21 @@
+using LvmTools.Features;
+
+namespace LvmTools.Cmdlets;
+
+[Cmdlet(VerbsData.Compare, "LvmPoint")]
+[OutputType(typeof(BestFit))]
+public sealed class CompareLvmPointCommand : PointCmdlet
+{
+    [Parameter(Mandatory = true, Position = 0)]
+    public object[] Nominal { get; set; } = [];
+
+    [Parameter]
+    public FitMethod Fit { get; set; }
+
+    [Parameter]
+    [ValidatePositive]
+    public double? Tolerance { get; set; }
+
+    private protected override void End() =>
+        WriteObject(BestFit.Compare(Points, ToPoints(Nominal), Fit, Tolerance, this));
+}

@@ -1,0 +1,54 @@
+using LvmTools.Features;
+
+namespace LvmTools.Cmdlets;
+
+[Cmdlet(VerbsDiagnostic.Measure, "LvmFeature")]
+[OutputType(typeof(Feature))]
+public sealed class MeasureLvmFeatureCommand : PointCmdlet
+{
+    [Parameter(Mandatory = true, Position = 0)]
+    public Shape Shape { get; set; }
+
+    [Parameter]
+    public string? Name { get; set; }
+
+    [Parameter]
+    [ValidateRange(0.0, 1e6)]
+    public double ProbeRadius { get; set; }
+
+    [Parameter]
+    public ProbeSide? Side { get; set; }
+
+    [Parameter]
+    [ValidateNotNull]
+    public double[]? Outward { get; set; }
+
+    [Parameter]
+    [ValidateNotNull]
+    public double[]? Axis { get; set; }
+
+    private protected override void Begin()
+    {
+        if (Shape is not (Shape.Cylinder or Shape.Cone))
+        {
+            Refuse("to this shape, only to a cylinder or a cone", nameof(Axis));
+        }
+    }
+
+    private protected override void End() =>
+        WriteObject(
+            FeatureFitter.Fit(
+                Points,
+                Shape,
+                new()
+                {
+                    Name = Name,
+                    ProbeRadius = ProbeRadius,
+                    Side = Side,
+                    Outward = Outward is null ? null : ToVector(Outward, nameof(Outward)),
+                    Axis = Axis is null ? null : ToVector(Axis, nameof(Axis)),
+                },
+                this
+            )
+        );
+}

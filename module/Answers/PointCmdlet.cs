@@ -1,0 +1,19 @@
+using LvmTools.Sensors;
+
+namespace LvmTools.Cmdlets;
+
+/// <summary>A cmdlet that works on all the points of its pipeline.</summary>
+public abstract class PointCmdlet : LvmCmdlet
+{
+    private readonly List<object> _piped = [];
+
+    private protected PointCmdlet() { }
+
+    [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    [Alias("InputObject", "Path")]
+    public object[] Point { get; set; } = [];
+
+    private protected List<IPoint> Points => ToPoints(_piped);
+
+    private protected sealed override void Process() => _piped.AddRange(Point);
+}
