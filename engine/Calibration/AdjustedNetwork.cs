@@ -41,7 +41,7 @@ internal static class AdjustedNetwork
         }
 
         int sensorCount = adjustment.Layout.Survey.Sensors.Length;
-        int size = NetworkCovariance.SizeFor(sensorCount);
+        int size = NetworkCovariance.SizeFor(sensorCount, 0);
         Matrix covariance = Matrix.Build.Dense(size, size);
         foreach ((int i, int row) in kept)
         {
@@ -53,6 +53,6 @@ internal static class AdjustedNetwork
             }
         }
 
-        return new(covariance, sensorCount);
+        return new(covariance, []);
     }
 }

@@ -1,6 +1,7 @@
 using LvmTools.Formats.Tables;
 using LvmTools.Geometry;
 using LvmTools.Sensors;
+using LvmTools.Sensors.Parameters;
 using static LvmTools.Formats.Tables.Fields;
 
 namespace LvmTools.Formats;
@@ -36,6 +37,24 @@ internal static class NetworkTable
         ),
     ];
 
+    /// <summary>A bare "index" or "scale" usually means something else, so those count only with their unit.</summary>
+    private static readonly (ParameterKind Kind, Field Field)[] Parameters =
+    [
+        .. ParameterKind.All.Select(kind =>
+            (
+                kind,
+                new Field(
+                    kind.Column,
+                    Field.DimensionOf(kind.Column),
+                    kind == ParameterKind.RangeOffset ? ["offset", "antennadelay"] : []
+                )
+                {
+                    NeedsUnit = kind == ParameterKind.Index || kind == ParameterKind.RangeScale,
+                }
+            )
+        ),
+    ];
+
     public static readonly Cell<Sensor>[] Cells =
     [
         new(Name, s => s.Name),
@@ -53,6 +72,7 @@ internal static class NetworkTable
         new(SigmaElevation, s => s.SigmaElevation),
         new(SigmaSweep, s => s.SigmaSweep),
         new(SigmaTwoWay, s => s.SigmaTwoWay),
+        .. Parameters.Select(parameter => new Cell<Sensor>(parameter.Field, s => parameter.Kind.Read(s))),
         new(Tilt1, s => s.Tilt1),
         new(Tilt2, s => s.Tilt2),
         new(Offset, s => s.Offset),
@@ -137,6 +157,11 @@ internal static class NetworkTable
             Factory1 = ReadFactory(row, Factory[0]),
             Factory2 = ReadFactory(row, Factory[1]),
         };
+
+        foreach ((ParameterKind kind, Field field) in Parameters)
+        {
+            sensor = kind.Write(sensor, row.Optional(field));
+        }
 
         // A table without angle columns has its sensors aligned with the frame, and κ alone describes a levelled one.
         (double? omega, double? phi, double? kappa) = (row.Optional(Omega), row.Optional(Phi), row.Optional(Kappa));

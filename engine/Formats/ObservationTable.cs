@@ -24,26 +24,22 @@ internal static class ObservationTable
     {
         Lookalikes = ["hi", "ih"],
     };
-    private static readonly Field[] Motions =
-    [
-        new("motion1_deg", Dimension.Angle),
-        new("motion2_deg", Dimension.Angle),
-    ];
 
-    /// <summary>Each quantity's column and that of its sigma, in the order of <see cref="Quantity"/>.</summary>
-    private static readonly (Field Value, Field Sigma)[] Columns =
+    /// <summary>Each quantity's columns, in the order in which a row's readings are given.</summary>
+    private static readonly QuantityColumns[] Columns =
     [
-        (Distance, SigmaDistance),
-        (new("return_distance_mm", Dimension.Length), SigmaTwoWay),
-        (
+        new(Quantity.Distance, Distance, SigmaDistance),
+        new(Quantity.ReturnDistance, new("return_distance_mm", Dimension.Length), SigmaTwoWay),
+        new(
+            Quantity.Azimuth,
             new("azimuth_deg", Dimension.Angle) { Lookalikes = ["hz", "ha", "horizontal", "bearing", "direction"] },
             SigmaAzimuth
         ),
-        (new("elevation_deg", Dimension.Angle), SigmaElevation),
-        (new("sweep1_deg", Dimension.Angle), SigmaSweep),
-        (new("sweep2_deg", Dimension.Angle), SigmaSweep),
-        (new("sweep1_s", Dimension.Time), SigmaSweep),
-        (new("sweep2_s", Dimension.Time), SigmaSweep),
+        new(Quantity.Elevation, new("elevation_deg", Dimension.Angle), SigmaElevation),
+        new(Quantity.Sweep1, new("sweep1_deg", Dimension.Angle), SigmaSweep, new("motion1_deg", Dimension.Angle)),
+        new(Quantity.Sweep2, new("sweep2_deg", Dimension.Angle), SigmaSweep, new("motion2_deg", Dimension.Angle)),
+        new(Quantity.Sweep1Time, new("sweep1_s", Dimension.Time), SigmaSweep),
+        new(Quantity.Sweep2Time, new("sweep2_s", Dimension.Time), SigmaSweep),
     ];
 
     public static readonly Schema Schema = new(
@@ -56,7 +52,7 @@ internal static class ObservationTable
             SigmaPpm,
             TargetHeight,
             InstrumentHeight,
-            .. Motions,
+            .. Columns.Select(c => c.Motion).OfType<Field>(),
             .. Columns.Select(c => c.Value),
             .. Columns.Select(c => c.Sigma).Distinct(),
         ]
@@ -68,21 +64,20 @@ internal static class ObservationTable
             new(Time, row => row.Time),
             new(TargetName, row => row.Readings[0].Target),
             new(SensorName, row => row.Readings[0].Sensor),
-            .. Columns.Select((column, i) => new Cell<ReadingRow>(column.Value, row => Find(row, (Quantity)i)?.Value)),
+            .. Columns.Select(column => new Cell<ReadingRow>(column.Value, row => Find(row, column.Quantity)?.Value)),
             .. Columns
                 .Select(column => column.Sigma)
                 .Distinct()
                 .Select(sigma => new Cell<ReadingRow>(sigma, row =>
-                    row.Readings.FirstOrDefault(reading => Columns[(int)reading.Quantity].Sigma == sigma)?.Sigma
+                    row.Readings.FirstOrDefault(reading => Columns[PlaceOf(reading)].Sigma == sigma)?.Sigma
                 )),
             new(SigmaPpm, row => Find(row, Quantity.Distance)?.SigmaPpm),
             new(TargetHeight, row => row.Readings[0].Height is not 0 and var height ? height : null),
-            .. Motions.Select(
-                (motion, i) =>
-                    new Cell<ReadingRow>(motion, row =>
-                        Find(row, Quantity.Sweep1 + i)?.Motion is not 0 and var angle ? angle : null
-                    )
-            ),
+            .. Columns
+                .Where(column => column.Motion is not null)
+                .Select(column => new Cell<ReadingRow>(column.Motion!, row =>
+                    Find(row, column.Quantity)?.Motion is not 0 and var angle ? angle : null
+                )),
         ];
 
     /// <summary>The fewest rows that give the same readings in the same order.</summary>
@@ -91,19 +86,7 @@ internal static class ObservationTable
         List<Reading> row = [];
         foreach (Reading next in observation.Items)
         {
-            if (
-                row is [.., var last]
-                && !(
-                    next.Sensor == last.Sensor
-                    && next.Target == last.Target
-                    && next.Height == last.Height
-                    && next.Quantity > last.Quantity
-                    && (
-                        Columns[(int)next.Quantity].Sigma != Columns[(int)last.Quantity].Sigma
-                        || next.Sigma == last.Sigma
-                    )
-                )
-            )
+            if (row is [.., var last] && !CanFollow(last, next))
             {
                 yield return new(observation.Point, observation.Time, row);
                 row = [];
@@ -126,13 +109,14 @@ internal static class ObservationTable
         double height = (row.Optional(TargetHeight) ?? 0) - (row.Optional(InstrumentHeight) ?? 0);
         List<Reading> readings = new(2);
         bool hasColumns = false;
-        for (var quantity = Quantity.Distance; quantity <= Quantity.Sweep2Time; quantity++)
+        foreach ((Quantity quantity, Field column, Field sigma, Field? motion) in Columns)
         {
-            (Field column, Field sigma) = Columns[(int)quantity];
-            double? value =
-                !row.Has(column) ? null
-                : quantity.Info().IsPositive ? row.Positive(column)
-                : row.Optional(column);
+            if (!row.Has(column) && quantity != Quantity.Elevation)
+            {
+                continue;
+            }
+
+            double? value = quantity.Info().IsPositive ? row.Positive(column) : row.Optional(column);
             hasColumns |= row.Has(column);
             if (quantity == Quantity.Elevation && row.Optional(Zenith) is { } zenith)
             {
@@ -151,9 +135,7 @@ internal static class ObservationTable
                         Sigma = ppm > 0 ? row.NotNegative(sigma) : row.Positive(sigma),
                         SigmaPpm = ppm,
                         Height = height,
-                        Motion = quantity is Quantity.Sweep1 or Quantity.Sweep2
-                            ? row.Optional(Motions[quantity - Quantity.Sweep1]) ?? 0
-                            : 0,
+                        Motion = motion is null ? 0 : row.Optional(motion) ?? 0,
                         Source = row.Source,
                     }
                 );
@@ -170,4 +152,17 @@ internal static class ObservationTable
 
     private static Reading? Find(ReadingRow row, Quantity quantity) =>
         row.Readings.FirstOrDefault(reading => reading.Quantity == quantity);
+
+    private static int PlaceOf(Reading reading) =>
+        Array.FindIndex(Columns, column => column.Quantity == reading.Quantity);
+
+    /// <summary>Whether two readings fit into one row, and come out of it in this order.</summary>
+    private static bool CanFollow(Reading last, Reading next)
+    {
+        bool isSameSight = next.Sensor == last.Sensor && next.Target == last.Target && next.Height == last.Height;
+        bool sigmasClash = Columns[PlaceOf(next)].Sigma == Columns[PlaceOf(last)].Sigma && next.Sigma != last.Sigma;
+        return isSameSight && PlaceOf(next) > PlaceOf(last) && !sigmasClash;
+    }
+
+    private sealed record QuantityColumns(Quantity Quantity, Field Value, Field Sigma, Field? Motion = null);
 }

@@ -41,7 +41,8 @@ internal readonly struct LinearStart
                 // |p − c|² = d². About the weighted mean centre the |p|² terms drop out of the normal equations.
                 Vec3 c = e.Centre - arm - _centre;
                 double weight = SphereWeight(e);
-                double power = e.Value * e.Value - c.LengthSquared;
+                double radius = e.IdealValue;
+                double power = radius * radius - c.LengthSquared;
                 _normal += 4 * weight * Sym3.Outer(c);
                 _right -= 2 * weight * power * c;
                 _radiusSquared += weight * power / _sphereWeight;
@@ -127,7 +128,7 @@ internal readonly struct LinearStart
                 double weight = SphereWeight(e);
                 totalWeight += weight;
                 shift += weight * centre;
-                distances += e.Value;
+                distances += Math.Abs(e.IdealValue);
                 spheres++;
             }
         }

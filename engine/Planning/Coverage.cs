@@ -104,7 +104,7 @@ public static class Coverage
                 {
                     rows[lane * layout.Length + column] =
                         !sensor.Sees(at) ? double.NaN
-                        : quantity.Info().Locus == Locus.Sphere ? at.DistanceTo(sensor.Pose.Origin)
+                        : quantity.Info().Locus == Locus.Sphere ? sensor.Expected(quantity, at)
                         : 0;
                 }
 

@@ -73,6 +73,7 @@ internal static class AnglePairs
         }
 
         elevation.Value = Angle.Wrap(Math.PI - elevation.Value);
+        elevation.Face = -1;
         return true;
     }
 
@@ -82,16 +83,20 @@ internal static class AnglePairs
         if (BringToFaceOne(ref elevation))
         {
             azimuth.Value += Math.PI;
+            azimuth.Face = -1;
         }
 
         if (ZenithFormula.IsNeeded(elevation.Value, elevation.Sigma))
         {
+            // Axis errors are singular here too, so they are taken off once and for all.
+            azimuth.Partner = elevation.Value;
             var turned = new SensorModel<ZenithFormula>(
-                new(azimuth.Value, elevation.Value),
+                new(azimuth.IdealValue, elevation.IdealValue),
                 [Quantity.Azimuth, Quantity.Elevation]
             );
             azimuth.Model = elevation.Model = turned;
             azimuth.Value = elevation.Value = 0;
+            azimuth.Face = elevation.Face = 0;
 
             // Sideways, such a direction is known no better than along the elevation.
             azimuth.Noise = elevation.Noise;

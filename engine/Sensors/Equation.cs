@@ -1,6 +1,7 @@
 using LvmTools.Geometry;
 using LvmTools.Sensors.Models;
 using LvmTools.Sensors.Noise;
+using LvmTools.Sensors.Parameters;
 
 namespace LvmTools.Sensors;
 
@@ -18,6 +19,9 @@ internal struct Equation
 
     /// <summary>The other angle of the same direction, or NaN.</summary>
     public double Partner;
+
+    /// <summary>The face in which it was read, as in <see cref="Sight"/>. The value has been brought to face I.</summary>
+    public int Face;
 
     /// <summary>Reflector height less instrument height, along the sensor's z axis.</summary>
     public double Height;
@@ -42,7 +46,13 @@ internal struct Equation
     public readonly bool IsRay => Info.LeadsPair && HasPartner;
 
     /// <summary>The direction to the target in the sensor's frame, where <see cref="IsRay"/>.</summary>
-    public readonly Vec3 Direction => Model.Direction(Value, Partner);
+    public readonly Vec3 Direction => Model.Direction(IdealValue, IdealPartner);
+
+    /// <summary>What an ideal instrument would have read. A lone azimuth is taken as level; residuals assume nothing.</summary>
+    public readonly double IdealValue => Sensor.Corrections.IsEmpty ? Value : ToIdeal(Quantity, Value, Partner);
+
+    public readonly double IdealPartner =>
+        Sensor.Corrections.IsEmpty || !HasPartner ? Partner : ToIdeal(Info.Partner!.Value, Partner, Value);
 
     /// <summary>The centre of this reading's sphere or ray, allowing for instrument and reflector heights.</summary>
     public readonly Vec3 Centre => Height == 0 ? Sensor.Pose.Origin : Sensor.Pose.ToGlobal(-Height * Vec3.UnitZ);
@@ -55,7 +65,13 @@ internal struct Equation
     /// <summary>The same for the sensor in a trial state.</summary>
     public readonly double Residual(PreparedSensor sensor, in Vec3 target, out Vec3 gradient)
     {
-        double expected = Model.Predict(Quantity, ToLocal(sensor, target), out Vec3 slope);
+        Vec3 local = ToLocal(sensor, target);
+        double expected = Model.Predict(Quantity, local, out Vec3 slope);
+        if (!sensor.Corrections.IsEmpty)
+        {
+            expected = sensor.Corrections.Apply(Quantity, Face, local, expected, ref slope);
+        }
+
         double weight = 1 / Sigma;
         gradient = weight * (sensor.Pose.Rotation * slope);
         return weight * Info.Difference(Value, expected);
@@ -88,6 +104,21 @@ internal struct Equation
         byTurn.CopyTo(gradient[Pose.Turn..]);
     }
 
+    /// <summary>The slope of expected/σ by one of the sensor's parameters.</summary>
+    public readonly double ParameterSlope(PreparedSensor sensor, Vec3 target, ParameterKind kind)
+    {
+        if (kind.Correction.Quantity != Quantity)
+        {
+            return 0;
+        }
+
+        Vec3 local = ToLocal(sensor, target);
+        double elevation = kind.Correction.DependsOnElevation
+            ? SensorModel.Polar.Predict(Quantity.Elevation, local, out _)
+            : 0;
+        return kind.Correction.PerUnit(new(Model.Predict(Quantity, local, out _), elevation, Face)).Value / Sigma;
+    }
+
     /// <summary>The global plane normal·p = offset that holds the target, if the reading gives one.</summary>
     public readonly bool TryPlane(out Vec3 normal, out double offset)
     {
@@ -98,9 +129,17 @@ internal struct Equation
             return false;
         }
 
-        normal = Sensor.Pose.Rotation * Model.Plane(Quantity, Value, Partner, out offset);
+        normal = Sensor.Pose.Rotation * Model.Plane(Quantity, IdealValue, IdealPartner, out offset);
         offset += normal.Dot(Centre);
         return normal.IsFinite;
+    }
+
+    private readonly double ToIdeal(Quantity quantity, double value, double partner)
+    {
+        Corrections corrections = Sensor.Corrections;
+        bool knowsElevation = corrections.DependOnElevation(quantity) && !double.IsNaN(partner);
+        double elevation = knowsElevation ? corrections.ToIdeal(Quantity.Elevation, partner, face: Face) : 0;
+        return corrections.ToIdeal(quantity, value, elevation, Face);
     }
 
     private readonly Vec3 ToLocal(PreparedSensor sensor, in Vec3 target)

@@ -19,6 +19,7 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
                     Value = value(e) / e.Info.UserScale,
                     Model = e.Sensor.Model,
                     Partner = double.NaN,
+                    Face = 1,
                 }
             ),
         ];
@@ -167,6 +168,7 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
         equation.Value = (value + reading.Motion) * toInternal;
         equation.Noise = new(sigma * toInternal, sensor.Distribution(info));
         equation.Partner = double.NaN;
+        equation.Face = 1;
         equation.Height = reading.Height;
         if (target is not null)
         {

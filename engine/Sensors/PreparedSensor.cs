@@ -1,10 +1,11 @@
 using LvmTools.Geometry;
 using LvmTools.Sensors.Models;
 using LvmTools.Sensors.Noise;
+using LvmTools.Sensors.Parameters;
 
 namespace LvmTools.Sensors;
 
-/// <summary>A sensor made ready for computing: its model, and its pose as a matrix.</summary>
+/// <summary>A sensor made ready for computing: its model, its corrections, and its pose as a matrix.</summary>
 internal sealed class PreparedSensor
 {
     /// <summary>A field, so that the solvers' inner loops do not copy it.</summary>
@@ -24,10 +25,12 @@ internal sealed class PreparedSensor
         _view = sensor.Pose;
         Pose = Model.HasOrientation ? _view : Pose.At(sensor.Position);
         IsPosed = Pose.Origin.IsFinite && double.IsFinite(Pose.Rotation.Determinant);
+        Corrections = Corrections.Of(this);
     }
 
-    private PreparedSensor(PreparedSensor other, in Pose pose)
+    private PreparedSensor(PreparedSensor other, in Pose pose, Corrections corrections)
     {
+        Corrections = corrections;
         Stated = other.Stated;
         Index = other.Index;
         Model = other.Model;
@@ -46,17 +49,26 @@ internal sealed class PreparedSensor
     public int Index { get; }
 
     public SensorModel Model { get; }
+    public Corrections Corrections { get; }
     public bool IsPosed { get; }
 
     /// <summary>The file that the sensor was read from.</summary>
     public string? Source { get; init; }
 
     /// <summary>This sensor at a trial pose.</summary>
-    public PreparedSensor At(in Pose pose) => new(this, pose);
+    public PreparedSensor At(in Pose pose) => new(this, pose, Corrections);
 
-    /// <summary>The reading of a target without noise, in millimetres or degrees.</summary>
-    public double Expected(Quantity quantity, Vec3 position) =>
-        Model.Predict(quantity, Pose.ToLocal(position), out _) * quantity.Info().UserScale;
+    /// <summary>This sensor with a trial value of one parameter, in internal units.</summary>
+    public PreparedSensor With(ParameterKind kind, double value) => new(this, Pose, Corrections.With(kind, value));
+
+    /// <summary>The reading of a target without noise, in millimetres or degrees, brought to face I.</summary>
+    /// <param name="face">1 for face I, −1 for face II.</param>
+    public double Expected(Quantity quantity, Vec3 position, int face = 1)
+    {
+        Vec3 local = Pose.ToLocal(position);
+        double ideal = Model.Predict(quantity, local, out Vec3 gradient);
+        return Corrections.Apply(quantity, face, local, ideal, ref gradient) * quantity.Info().UserScale;
+    }
 
     /// <summary>Whether a position lies within the sensor's range and field of view.</summary>
     public bool Sees(Vec3 position)

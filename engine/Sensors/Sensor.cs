@@ -39,6 +39,21 @@ public sealed record Sensor(string Name, SensorKind Kind)
     /// <summary>The sigma of the difference between a distance and its return distance.</summary>
     public double? SigmaTwoWay { get; init; }
 
+    /// <summary>A true distance d is read as <c>d·(1 + RangeScale/10⁶) + RangeOffset</c>.</summary>
+    public double? RangeOffset { get; init; }
+
+    /// <summary>In parts per million.</summary>
+    public double? RangeScale { get; init; }
+
+    /// <summary>At the elevation e, which runs past 90° in face II, an azimuth reads <c>Collimation/cos e</c> too small.</summary>
+    public double? Collimation { get; init; }
+
+    /// <summary>At the elevation e an azimuth reads <c>Trunnion·tan e</c> too large.</summary>
+    public double? Trunnion { get; init; }
+
+    /// <summary>An elevation reads this much too large.</summary>
+    public double? Index { get; init; }
+
     /// <summary>A rotary laser's first plane leans by this much from the rotor's axis.</summary>
     public double? Tilt1 { get; init; }
     public double? Tilt2 { get; init; }

@@ -1,5 +1,6 @@
 using LvmTools.Geometry;
 using LvmTools.Sensors;
+using LvmTools.Sensors.Parameters;
 
 namespace LvmTools.Tracking;
 
@@ -18,7 +19,7 @@ public sealed record PlanarPose(double Time, double X, double Y, double Heading)
     public double SigmaY { get; init; }
     public double SigmaHeading { get; init; }
 
-    /// <summary>The first ranging system reads RangeScale·distance + RangeOffset.</summary>
+    /// <summary>The first ranging system reads RangeScale·distance + RangeOffset, besides what the network states.</summary>
     public double RangeScale { get; init; } = 1;
     public double RangeOffset { get; init; }
 
@@ -201,16 +202,15 @@ public sealed class PlanarFusion
 
     private bool Correct(in Equation equation)
     {
-        double misfit = equation.Residual(new(_state[0], _state[1], _options.Height), out Vec3 slope);
+        var position = new Vec3(_state[0], _state[1], _options.Height);
+        double misfit = equation.Residual(position, out Vec3 slope);
         Column gradient = Column.Build.Dense(_state.Count);
         if (equation.IsSphere)
         {
             int at = 3 + 2 * Array.IndexOf(_systems, equation.Sensor.Stated.System);
-            (gradient[at], gradient[at + 1], slope) = (
-                equation.Value / equation.Sigma - misfit,
-                1 / equation.Sigma,
-                (1 + _state[at]) * slope
-            );
+            gradient[at] = equation.ParameterSlope(equation.Sensor, position, ParameterKind.RangeScale);
+            gradient[at + 1] = equation.ParameterSlope(equation.Sensor, position, ParameterKind.RangeOffset);
+            slope = (1 + _state[at]) * slope;
             misfit -= gradient * _state;
         }
 

@@ -112,7 +112,7 @@ internal sealed class BeaconSeeds
             .. from point in _ranged.Subjects
             from a in point.ReadingsBy(one)
             from b in point.ReadingsBy(other)
-            select (a.Value, b.Value),
+            select (a.IdealValue, b.IdealValue),
         ];
         return both.Length == 0
             ? double.NaN

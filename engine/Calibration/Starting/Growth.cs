@@ -116,7 +116,7 @@ internal static class Growth
             .. from subject in survey.Subjects
             from e in subject.Equations
             where e.IsSphere
-            select e.Value / Apart(subject.Index, e.Sensor.Index),
+            select e.IdealValue / Apart(subject.Index, e.Sensor.Index),
         ];
     }
 
@@ -125,6 +125,6 @@ internal static class Growth
         IEnumerable<(Equation Equation, Vec3 Target)> ranges = layout
             .Sightings(sensor, new())
             .Where(each => each.Equation.IsSphere);
-        return DistanceScale.Fit([.. ranges.Select(each => (each.Target, each.Equation.Value))]);
+        return DistanceScale.Fit([.. ranges.Select(each => (each.Target, each.Equation.IdealValue))]);
     }
 }

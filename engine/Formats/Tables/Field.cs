@@ -36,12 +36,17 @@ internal sealed class Field
     /// <summary>Names that people use for it, but also for something else. They earn a warning and are not read.</summary>
     public string[] Lookalikes { get; init; } = [];
 
+    /// <summary>Whether a column is this field only if it names a unit of the right kind.</summary>
+    public bool NeedsUnit { get; init; }
+
     /// <summary>A small number that is unique among all fields.</summary>
     public int Id { get; }
 
     /// <summary>The name without unit or separators.</summary>
     public string Key { get; }
     public Unit Unit { get; }
+
+    public static Dimension DimensionOf(string header) => Unit.Find(header[(header.LastIndexOf('_') + 1)..])!.Dimension;
 
     /// <summary>The shortest text in this column's unit that reads back as the same value.</summary>
     public string Format(double? value)

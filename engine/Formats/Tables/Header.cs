@@ -114,6 +114,7 @@ internal sealed class Header
         if (
             Array.Find(absent, field =>
                 field.Unit != Unit.None
+                && !field.NeedsUnit
                 && field.Key == title.WithoutLastWord
                 && title.Unit is null
                 && !schema.Fields.Any(other => other.Key == field.Key && this[other] is not null)
@@ -219,14 +220,27 @@ internal sealed class Header
                 : new(text.Trim(), string.Concat(words[..^1]), words[^1], Unit.Find(words[^1]));
         }
 
-        public Field? Match(Schema schema, bool byAlias) =>
-            schema
-                .Fields.Where(field =>
-                {
-                    string name = field.Unit == Unit.None ? WithoutLastWord + LastWord : Stem;
-                    return byAlias ? Array.IndexOf(field.Aliases, name) >= 0 : field.Key == name;
-                })
-                .OrderBy(field => field.Dimension == Unit?.Dimension ? 0 : 1)
+        public Field? Match(Schema schema, bool byAlias)
+        {
+            Field? found = schema
+                .Fields.Where(field => Names(field, byAlias) && (HasUnitOf(field) || !field.NeedsUnit))
+                .OrderBy(field => HasUnitOf(field) ? 0 : 1)
                 .FirstOrDefault();
+
+            // offset_mm is not offset_deg with a wrong unit if it is another field's alias.
+            bool isOthersAlias =
+                found is not null
+                && !HasUnitOf(found)
+                && Array.Exists(schema.Fields, field => HasUnitOf(field) && Names(field, byAlias: true));
+            return isOthersAlias ? null : found;
+        }
+
+        private bool HasUnitOf(Field field) => field.Dimension == Unit?.Dimension;
+
+        private bool Names(Field field, bool byAlias)
+        {
+            string name = field.Unit == Unit.None ? WithoutLastWord + LastWord : Stem;
+            return byAlias ? Array.IndexOf(field.Aliases, name) >= 0 : field.Key == name;
+        }
     }
 }

@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using LvmTools.Geometry;
 using LvmTools.Sensors;
 using LvmTools.Sensors.Models;
+using LvmTools.Sensors.Parameters;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace LvmTools.Localization.Batch;
@@ -77,6 +78,26 @@ internal abstract class LaneColumn<T>
         }
     }
 
+    /// <summary>Turns loaded readings into those of an ideal instrument. An elevation must come before its azimuth.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void Correct(Span<LaneState<T>> states)
+    {
+        Corrections corrections = Sensor.Corrections;
+        if (corrections.DependOnElevation(Info.Quantity))
+        {
+            CorrectByElevation(states);
+            return;
+        }
+
+        Effect effect = corrections.Total(Info.Quantity, new(Ideal: 0, Elevation: 0, Face: 1));
+        double gain = 1 + effect.ByIdeal;
+        for (int v = 0; v < states.Length; v++)
+        {
+            Values[v] = (Values[v] - effect.Value) * (1 / gain);
+            Weights[v] *= gain;
+        }
+    }
+
     /// <summary>The first pass of the closed-form start: the mean of the spheres.</summary>
     [MethodImpl(AggressiveOptimization)]
     public void AddCentre(Span<LaneState<T>> states)
@@ -127,6 +148,25 @@ internal abstract class LaneColumn<T>
         for (int i = 0, at = column; i < values.Length; i++, at += stride)
         {
             values[i] = rows[at < rows.Length ? at : column];
+        }
+    }
+
+    /// <summary>A reading without its elevation is left to the careful path, which takes that from the geometry.</summary>
+    private void CorrectByElevation(Span<LaneState<T>> states)
+    {
+        Span<double> values = MemoryMarshal.Cast<T, double>(Values[..states.Length]);
+        ReadOnlySpan<double> elevations = Partner is null ? default : MemoryMarshal.Cast<T, double>(Partner.Values);
+        for (int i = 0; i < values.Length && Partner is not null; i++)
+        {
+            values[i] = Sensor.Corrections.ToIdeal(Info.Quantity, values[i], elevations[i]);
+        }
+
+        for (int v = 0; v < states.Length; v++)
+        {
+            T countIfGiven = Partner is null
+                ? double.NaN
+                : T.IfLess(0, Partner.Weights[v], states[v].Count, double.NaN);
+            states[v].Count = T.IfLess(0, Weights[v], countIfGiven, states[v].Count);
         }
     }
 

@@ -16,6 +16,9 @@ internal abstract class SensorModel(Quantity[] quantities)
 
     private readonly int _measured = quantities.Sum(quantity => 1 << (int)quantity);
 
+    public static SensorModel Polar { get; } =
+        new SensorModel<PolarFormula>(default, [Quantity.Distance, Quantity.Azimuth, Quantity.Elevation]);
+
     public IReadOnlyList<Quantity> Quantities { get; } = quantities;
 
     /// <summary>Whether its readings depend on how it is turned.</summary>
@@ -36,10 +39,7 @@ internal abstract class SensorModel(Quantity[] quantities)
         {
             SensorKind.Distance => new SensorModel<PolarFormula>(default, [Quantity.Distance]),
             SensorKind.Angular => new SensorModel<PolarFormula>(default, [Quantity.Azimuth, Quantity.Elevation]),
-            SensorKind.Polar => new SensorModel<PolarFormula>(
-                default,
-                [Quantity.Distance, Quantity.Azimuth, Quantity.Elevation]
-            ),
+            SensorKind.Polar => Polar,
             SensorKind.RotaryLaser => new SensorModel<RotaryLaserFormula>(new(sensor), Sweeps)
             {
                 View = (360, 2 * (SteepestStrike - Math.Max(Math.Abs(sensor.Tilt1 ?? 0), Math.Abs(sensor.Tilt2 ?? 0)))),
