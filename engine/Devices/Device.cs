@@ -168,13 +168,25 @@ public sealed class Device : IDisposable
     /// <param name="orientation">ω, φ and κ in degrees.</param>
     public void Arrange(Vec3? position = null, Vec3? orientation = null, IReadOnlyList<Fault>? faults = null)
     {
-        Scene scene = Scene ?? throw new LvmException($"{Name} is not a simulation.");
+        Scene scene = RequireScene();
         Mat3 rotation = orientation is { } degrees ? Rotations.FromDegrees(degrees) : scene.Pose.Rotation;
         scene.Pose = new(position ?? scene.Pose.Origin, rotation);
         if (faults is not null)
         {
-            scene.SetFaults(faults);
+            scene.Change(scene.Options with { Faults = faults });
         }
+    }
+
+    /// <summary>Has a simulated tracker or total station read in one face from now on.</summary>
+    public void ChangeFace(Face face)
+    {
+        Scene scene = RequireScene();
+        if (face == Face.Both)
+        {
+            throw new LvmException("An instrument reads in one face at a time. Give One or Two.");
+        }
+
+        scene.Change(scene.Options with { Face = face });
     }
 
     public void Dispose()
@@ -277,6 +289,8 @@ public sealed class Device : IDisposable
             recorder,
             cancellation
         ));
+
+    private Scene RequireScene() => Scene ?? throw new LvmException($"{Name} is not a simulation.");
 
     private sealed class Claimed(Device device) : IDisposable
     {

@@ -23,6 +23,8 @@ internal sealed record Convention(string Description, Func<Quantity, double, dou
         ("radians", 1 / Angle.Degree),
     ];
 
+    private static readonly bool[] NoAndYes = [false, true];
+
     public static IReadOnlyList<Convention> All { get; } = [.. OfLengths(), .. OfAngles()];
 
     private static IEnumerable<Convention> OfLengths()
@@ -40,8 +42,8 @@ internal sealed record Convention(string Description, Func<Quantity, double, dou
 
     private static IEnumerable<Convention> OfAngles() =>
         from unit in AngleUnits
-        from isClockwise in new[] { false, true }
-        from isZenith in new[] { false, true }
+        from isClockwise in NoAndYes
+        from isZenith in NoAndYes
         where unit.Degrees != 1 || isClockwise || isZenith
         select OfAngles(unit.Unit, unit.Degrees, isClockwise, isZenith);
 

@@ -171,7 +171,7 @@ internal sealed class SignalSimulator(
                 ahead
                 + ticksPerRadian
                     * station.Model.Predict(
-                        Quantity.Sweep1 + axis,
+                        Sweeps.OfAxis(axis),
                         station.Pose.ToLocal(motion(time / Signal.TickRate).ToGlobal(target.Position)),
                         out _
                     );

@@ -23,3 +23,9 @@ public enum Quantity
     Sweep1Time,
     Sweep2Time,
 }
+
+internal static class Sweeps
+{
+    /// <summary>The sweep of a station's first (0) or second (1) axis.</summary>
+    public static Quantity OfAxis(int axis) => axis == 0 ? Quantity.Sweep1 : Quantity.Sweep2;
+}

@@ -1,22 +1,27 @@
 namespace LvmTools.Sensors;
 
+/// <summary>The conventions of total stations, turned into ours.</summary>
 internal static class TotalStation
 {
     /// <summary>
-    /// A total station's clockwise direction and zenith angle, in degrees and either face, as azimuth and elevation in face I.
-    /// A distance of zero was not measured.
+    /// A clockwise direction and a zenith angle, in degrees, as azimuth and elevation. Face II keeps its face: its
+    /// elevation lies between 90° and 270°. A distance of zero was not measured.
     /// </summary>
     public static IEnumerable<Reading> Readings(string sensor, double? horizontal, double? zenith, double? distance)
     {
-        (horizontal, zenith) = zenith > 180 ? (horizontal + 180, 360 - zenith) : (horizontal, zenith);
-        (Quantity Quantity, double? Value)[] values =
-        [
-            (Quantity.Distance, distance > 0 ? distance : null),
-            (Quantity.Azimuth, (720 - horizontal % 360) % 360),
-            (Quantity.Elevation, 90 - zenith),
-        ];
-        return values
-            .Where(each => each.Value is not null)
-            .Select(each => new Reading(sensor, each.Quantity, each.Value!.Value));
+        if (distance is > 0 and { } length)
+        {
+            yield return new(sensor, Quantity.Distance, length);
+        }
+
+        if (horizontal is { } clockwise)
+        {
+            yield return new(sensor, Quantity.Azimuth, (720 - clockwise % 360) % 360);
+        }
+
+        if (zenith is { } fromTop)
+        {
+            yield return new(sensor, Quantity.Elevation, fromTop > 180 ? 450 - fromTop : 90 - fromTop);
+        }
     }
 }

@@ -7,10 +7,19 @@ namespace LvmTools.Simulation;
 /// <summary>An error added to a sensor's readings, in millimetres or degrees: to one quantity, or else to all that it reads.</summary>
 public sealed record Fault(string Sensor, double Bias, Quantity? Quantity = null);
 
+/// <summary>The faces in which a simulated tracker or total station reads. Other sensors have only one.</summary>
+public enum Face
+{
+    One,
+    Two,
+    Both,
+}
+
 public sealed record SimulationOptions
 {
     public int Seed { get; init; } = 1;
     public Body? Body { get; init; }
+    public Face Face { get; init; }
 
     /// <summary>A factor on every sigma; 0 gives exact readings.</summary>
     public double NoiseScale { get; init; } = 1;
@@ -74,11 +83,32 @@ public sealed class Simulator
         return new(point, time, readings);
     }
 
+    /// <summary>What a face II reading looks like before it is brought to face I.</summary>
+    private static double InFaceTwo(Quantity quantity, double value) =>
+        quantity switch
+        {
+            Quantity.Azimuth => value + 180,
+            Quantity.Elevation => 180 - value,
+            _ => value,
+        };
+
     private IEnumerable<Reading> Read(PreparedSensor sensor, Vec3 position, Fault[] faults)
+    {
+        int[] faces = (sensor.Stated.Kind, _options.Face) switch
+        {
+            (SensorKind.Polar, Face.Two) => [-1],
+            (SensorKind.Polar, Face.Both) => [1, -1],
+            _ => [1],
+        };
+        return faces.SelectMany(face => Read(sensor, position, faults, face));
+    }
+
+    private IEnumerable<Reading> Read(PreparedSensor sensor, Vec3 position, Fault[] faults, int face)
     {
         foreach (Quantity quantity in sensor.Model.Quantities)
         {
-            double exact = sensor.Expected(quantity, position);
+            double exact = sensor.Expected(quantity, position, face);
+            exact = face < 0 ? InFaceTwo(quantity, exact) : exact;
 
             // A quantity without a sigma is one that this sensor does not read.
             if (sensor.Sigma(quantity, exact) is not { } sigma)

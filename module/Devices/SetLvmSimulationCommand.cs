@@ -1,5 +1,6 @@
 using System.Collections;
 using LvmTools.Devices;
+using LvmTools.Simulation;
 
 namespace LvmTools.Cmdlets;
 
@@ -23,12 +24,22 @@ public sealed class SetLvmSimulationCommand : LvmCmdlet
     [Parameter]
     public Hashtable? Fault { get; set; }
 
-    private protected override void Process() =>
-        Array.ForEach(Device, device =>
+    [Parameter]
+    public Face? Face { get; set; }
+
+    private protected override void Process()
+    {
+        foreach (Device device in Device)
+        {
             device.Arrange(
                 Position is null ? null : ToVector(Position, nameof(Position)),
                 Orientation is null ? null : ToVector(Orientation, nameof(Orientation)),
                 Fault is null || device.Network is null ? null : Faults.From(Fault, device.Network)
-            )
-        );
+            );
+            if (Face is { } face)
+            {
+                device.ChangeFace(face);
+            }
+        }
+    }
 }

@@ -36,6 +36,9 @@ public sealed class InvokeLvmSimulationCommand : LvmCmdlet
     public double[] Orientation { get; set; } = [0, 0, 0];
 
     [Parameter]
+    public Face Face { get; set; }
+
+    [Parameter]
     public Hashtable? Fault { get; set; }
 
     [Parameter]
@@ -61,6 +64,7 @@ public sealed class InvokeLvmSimulationCommand : LvmCmdlet
                 NoiseScale = NoiseScale,
                 Faults = Faults.From(Fault, network),
                 FaultRate = FaultRate,
+                Face = Face,
             }
         );
     }

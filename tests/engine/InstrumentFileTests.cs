@@ -73,6 +73,7 @@ public sealed class InstrumentFileTests : IDisposable
         );
         Observation point = Assert.Single(ObservationFile.Read(path, _listener.Options));
         Assert.Equal(5, point.Readings.Count);
+        Assert.Equal([0, 180], point.Readings.Where(r => r.Quantity == Quantity.Elevation).Select(r => r.Value));
         Near(new(0, -10_000, 200), Locate(new Network([Polar("S7", Pose.Identity)]), point).Position(), 1e-6);
         Assert.Equal(4, Assert.Single(_listener.Errors).Line);
     }

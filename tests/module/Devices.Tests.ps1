@@ -51,7 +51,7 @@ Describe 'An instrument on <Transport>' -ForEach @(@{ Transport = 'Tcp' }, @{ Tr
         $instrument.Answer("2008:1,1`r`n", (@("%R1P,0,0:1293`r`n") + @("%R1P,0,0:0`r`n") * 4))
         $instrument.Answer('2108', ("%R1P,0,0:1292,1,1,9`r`n", "%R1P,0,0:0,1.5707963267949,1.0471975511966,12.5`r`n", "%R1P,0,0:1285,0,4.7123889803847,7`r`n"))
         $seen = Get-LvmObservation $device -Count 2 -WarningVariable said -WarningAction SilentlyContinue
-        $seen.Readings | ForEach-Object { "$($_.Sensor) $($_.Quantity) $([Math]::Round($_.Value, 6) + 0)" } | Should -Be 'TS Distance 12500', 'TS Azimuth 270', 'TS Elevation 30', 'TS Azimuth 180', 'TS Elevation 0'
+        $seen.Readings | ForEach-Object { "$($_.Sensor) $($_.Quantity) $([Math]::Round($_.Value, 6) + 0)" } | Should -Be 'TS Distance 12500', 'TS Azimuth 270', 'TS Elevation 30', 'TS Azimuth 0', 'TS Elevation 180'
         "$said" | Should -BeLike '*1293*1292*1285*'
     }
 

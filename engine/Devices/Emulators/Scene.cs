@@ -54,8 +54,12 @@ internal sealed class Scene(Network network, SimulationOptions options)
         );
     }
 
-    public void SetFaults(IReadOnlyList<Fault> faults) =>
-        _simulator = new(network, Options = Options with { Faults = faults, Seed = Options.Seed + 1 });
+    /// <summary>A new seed keeps the noise from repeating itself.</summary>
+    public void Change(SimulationOptions changed)
+    {
+        Options = changed with { Seed = Options.Seed + 1 };
+        _simulator = new(network, Options);
+    }
 
     public Reading[] Observe() => _simulator.Observe("", Pose).Items;
 }

@@ -104,7 +104,7 @@ internal sealed class GeoComEmulator : Emulator
             )
                 is [var distance, var azimuth, var elevation]
                 ? Invariant(
-                    $"%R1P,0,0:0,{Angle.WrapPositive(-azimuth.Value * Angle.Degree):F12},{(90 - elevation.Value) * Angle.Degree:F12},{distance.Value / 1000:F6}\r\n"
+                    $"%R1P,0,0:0,{Angle.WrapPositive(-azimuth.Value * Angle.Degree):F12},{Angle.WrapPositive((90 - elevation.Value) * Angle.Degree):F12},{distance.Value / 1000:F6}\r\n"
                 )
             : "%R1P,0,0:1292,0,0,0\r\n";
 

@@ -14,7 +14,7 @@ internal sealed record Cycle(double Time, (Hit Hit, double Motion)[] Hits)
             .. from each in Hits
             let sensor = name(each.Hit.Emitter)
             where sensor is not null
-            select new Reading(sensor, Quantity.Sweep1 + each.Hit.Axis, each.Hit.Angle / Angle.Degree)
+            select new Reading(sensor, Sweeps.OfAxis(each.Hit.Axis), each.Hit.Angle / Angle.Degree)
             {
                 Target = each.Hit.Target,
                 Motion = each.Motion / Angle.Degree,
