@@ -1,5 +1,6 @@
 using LvmTools.Geometry;
 using LvmTools.Sensors;
+using LvmTools.Sensors.Parameters;
 
 namespace LvmTools.Calibration;
 
@@ -12,6 +13,11 @@ internal static class AdjustedNetwork
     private static Sensor AdjustedSensor(Adjustment adjustment, Node node)
     {
         Sensor stated = node.Sensor!.Stated;
+        foreach (Parameter parameter in adjustment.Layout.Parameters.Where(parameter => parameter.Serves(node.Index)))
+        {
+            stated = parameter.Kind.Write(stated, parameter.Value * parameter.Kind.UserScale);
+        }
+
         if (node.IsHeld)
         {
             return stated;
@@ -40,19 +46,22 @@ internal static class AdjustedNetwork
             );
         }
 
-        int sensorCount = adjustment.Layout.Survey.Sensors.Length;
-        int size = NetworkCovariance.SizeFor(sensorCount, 0);
-        Matrix covariance = Matrix.Build.Dense(size, size);
+        Parameter[] parameters = adjustment.Layout.Parameters;
+        int size = NetworkCovariance.SizeFor(adjustment.Layout.Survey.Sensors.Length, parameters.Length);
+        var covariance = new NetworkCovariance(Matrix.Build.Dense(size, size), parameters);
+        kept.AddRange(
+            parameters.Select((_, i) => (adjustment.Problem.UnknownsOfParameter(i).Offset, covariance.ParameterRow(i)))
+        );
         foreach ((int i, int row) in kept)
         {
             foreach ((int j, int column) in kept)
             {
                 // Rounding must leave it neither lopsided nor with a negative variance.
                 double value = (adjustment.GlobalCovariance[i, j] + adjustment.GlobalCovariance[j, i]) / 2;
-                covariance[row, column] = i == j ? Math.Max(value, 0) : value;
+                covariance.Matrix[row, column] = i == j ? Math.Max(value, 0) : value;
             }
         }
 
-        return new(covariance, []);
+        return covariance;
     }
 }

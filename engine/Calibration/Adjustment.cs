@@ -54,6 +54,10 @@ internal sealed class Adjustment
 
     public bool Fails(double alpha) => DegreesOfFreedom > 0 && Statistic > Quantiles.ChiSquare(DegreesOfFreedom, alpha);
 
+    /// <summary>Of two of the layout's parameters, in internal units.</summary>
+    public double ParameterCovariance(int one, int other) =>
+        GlobalCovariance[Problem.UnknownsOfParameter(one).Offset, Problem.UnknownsOfParameter(other).Offset];
+
     /// <summary>The root mean square error of a node's position.</summary>
     public double SigmaOf(Node node) => Math.Sqrt(Sym3.From(CovarianceOf(node)).Trace);
 

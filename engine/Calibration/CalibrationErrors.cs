@@ -1,4 +1,5 @@
 using LvmTools.Calibration.Starting;
+using LvmTools.Sensors.Parameters;
 
 namespace LvmTools.Calibration;
 
@@ -21,6 +22,9 @@ internal static class CalibrationErrors
             $"The known distance {known} needs two different ends, and a length and a sigma above zero.",
             known.Source.At(null)
         );
+
+    public static LvmException EstimatedTwice(ParameterGroup group) =>
+        new($"{group} is given for both -Estimate and -EstimatePerSensor. Choose one of the two.");
 
     public static LvmException NoReadings() => Unsolvable("There are no usable readings to calibrate from.");
 

@@ -1,5 +1,6 @@
 using LvmTools.Calibration.Starting;
 using LvmTools.Localization;
+using LvmTools.Sensors.Parameters;
 
 namespace LvmTools.Calibration;
 
@@ -15,4 +16,9 @@ internal sealed class CalibrationFindings
     public List<string?> Doubts { get; } = [];
 
     public List<Residual> Dropped { get; } = [];
+
+    public Residual[] Suspects { get; set; } = [];
+
+    /// <summary>Parameters that were asked for, and that the readings cannot determine.</summary>
+    public List<Parameter> Undetermined { get; } = [];
 }

@@ -1,4 +1,5 @@
 using LvmTools.Sensors;
+using LvmTools.Sensors.Parameters;
 
 namespace LvmTools.Calibration;
 
@@ -13,6 +14,12 @@ public sealed record CalibrationOptions
 
     /// <summary>Sensors that keep their pose.</summary>
     public IReadOnlyList<string> Hold { get; init; } = [];
+
+    /// <summary>Instrument errors to find, one value for each system.</summary>
+    public IReadOnlyList<ParameterGroup> Estimate { get; init; } = [];
+
+    /// <summary>Instrument errors to find, one value for each sensor.</summary>
+    public IReadOnlyList<ParameterGroup> EstimatePerSensor { get; init; } = [];
 
     /// <summary>Holds ω and φ at zero.</summary>
     public bool Levelled { get; init; }

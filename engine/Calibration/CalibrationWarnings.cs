@@ -1,5 +1,6 @@
 using LvmTools.Localization;
 using LvmTools.Sensors;
+using LvmTools.Sensors.Parameters;
 
 namespace LvmTools.Calibration;
 
@@ -22,6 +23,10 @@ internal static class CalibrationWarnings
     public const string OtherPose = "Another pose fits about as well.";
     public const string OtherSide =
         "Its mirror image beyond the beacons fits about as well; the side of the other points was taken.";
+
+    public const string FacePairsAveraged =
+        "The two faces disagree as axis errors make them. Every direction was read in both, so the errors cancel; "
+        + "they are in Parameters, as with -Estimate AxisErrors.";
 
     private const int MostNames = 20;
     private const int MostSuspects = 5;
@@ -59,17 +64,36 @@ internal static class CalibrationWarnings
             $"Another pose fits about as well for {names}. Add points outside the plane of those that it sees."
         );
 
-    public static string? Suspects(Residual[] suspects) =>
-        About(
+    public static string? Suspects(Residual[] suspects, bool wereToBeDropped)
+    {
+        string fate = wereToBeDropped
+            ? "They took part, since control is never dropped, nor a reading that does not stand out from the others."
+            : "They took part; -DropSuspects leaves them out.";
+        return About(
             suspects
                 .Take(MostSuspects)
                 .Select(each =>
                     Invariant($"{each.Sensor}→{each.Point} {each.Quantity.Info().Word} ({each.Standardized:0.0})")
                 ),
-            names =>
-                $"{Words.Count(suspects.Length, "suspect reading")}, worst first: {names}. "
-                + "They took part; -DropSuspects leaves them out."
+            names => $"{Words.Count(suspects.Length, "suspect reading")}, worst first: {names}. {fate}"
         );
+    }
+
+    public static string NothingToEstimate(ParameterGroup group) =>
+        $"No sensor has readings that {group} would change, so there is nothing to estimate.";
+
+    /// <param name="parameters">Some that the same remedy would determine.</param>
+    public static string Undetermined(IEnumerable<Parameter> parameters) =>
+        $"The readings cannot determine {Words.List(parameters.Select(parameter => parameter.ToString()))}, "
+        + $"so what the network states is kept. That takes {parameters.First().Kind.DeterminedBy}.";
+
+    public static string NotEstimated(SystematicErrors errors)
+    {
+        string scope = errors.PerSensor ? "of single sensors" : "that a whole system shares";
+        string parameter = errors.PerSensor ? "-EstimatePerSensor" : "-Estimate";
+        return $"The residuals look like instrument errors {scope}: {Words.List(errors.Groups.Select(group => Words.Spaced(group)))}. "
+            + $"Calibrate with {parameter} {string.Join(", ", errors.Groups)}.";
+    }
 
     public static string? GlobalTest(Adjustment adjustment, double alpha)
     {

@@ -4,7 +4,7 @@ using LvmTools.Sensors;
 
 namespace LvmTools.Calibration;
 
-/// <summary>Finds where sensors and points are from the readings alone.</summary>
+/// <summary>Finds where sensors and points are, and how the instruments err, from the readings alone.</summary>
 public static class Calibrator
 {
     /// <summary>Poses in the network are starting values unless they are held. None are needed.</summary>
@@ -24,7 +24,7 @@ public static class Calibrator
         }
 
         Survey survey = SurveyBuilder.Build(network, observations, options, listener);
-        var search = new StartSearch(survey, options.Levelled, listener);
+        var search = new StartSearch(survey, FreeParameters.Requested(survey, options), options.Levelled, listener);
         Layout unframed = search.Run();
         Layout framed = unframed.Copy();
         var findings = new CalibrationFindings
@@ -36,17 +36,7 @@ public static class Calibrator
         var conflict = new Lazy<string?>(new ConstraintConflicts(unframed, framed, options).Explain);
         try
         {
-            Adjustment adjustment = Adjust(layout, options, listener);
-            if (adjustment.Fails(options.Alpha))
-            {
-                findings.Doubts.Add(conflict.Value);
-            }
-
-            if (options.DropSuspects)
-            {
-                adjustment = DropSuspects(adjustment, findings.Dropped, options, listener);
-            }
-
+            Adjustment adjustment = new NetworkFitter(options, findings, listener).Fit(layout, conflict);
             return new ResultBuilder(adjustment, findings, options, listener).Build();
         }
         catch (LvmException failure) when (failure.Problem == Problem.Unsolvable)
@@ -76,12 +66,12 @@ public static class Calibrator
             findings.Doubts.Add(CalibrationWarnings.AssumedPlanar);
         }
 
-        Adjustment adjustment = Adjust(layout.Copy(layout.Rules with { IsAnchored = true }), options, listener);
+        Adjustment adjustment = new NetworkFitter(options, findings, listener).Adjust(
+            layout.Copy(layout.Rules with { IsAnchored = true })
+        );
+        findings.Suspects = Snooping.Suspects(adjustment, options.Alpha);
         return new ResultBuilder(adjustment, findings, options, listener).Build();
     }
-
-    internal static Adjustment Adjust(Layout layout, CalibrationOptions options, IListener listener) =>
-        new(new(layout), listener, new Framing(layout, options).Restore);
 
     /// <summary>The start was found on a sample of the subjects. This locates the rest.</summary>
     private static Layout PlaceAllSubjects(Layout start, Survey survey, CalibrationOptions options, IListener listener)
@@ -96,21 +86,5 @@ public static class Calibrator
         layout.PlaceSubjects(acceptsAmbiguous: true);
         bool startMissedControl = !new Framing(start, options).IsAnchored && new Framing(layout, options).IsAnchored;
         return startMissedControl ? throw CalibrationErrors.ControlNotLocated() : layout;
-    }
-
-    private static Adjustment DropSuspects(
-        Adjustment adjustment,
-        List<Residual> dropped,
-        CalibrationOptions options,
-        IListener listener
-    )
-    {
-        while (Snooping.Worst(adjustment, options.Alpha) is [_, ..] worst)
-        {
-            dropped.AddRange(worst.Select(adjustment.ToResidual));
-            adjustment = Adjust(Snooping.Without(adjustment.Layout, worst), options, listener);
-        }
-
-        return adjustment;
     }
 }

@@ -20,6 +20,9 @@ public sealed class NetworkCalibration
     public FlatList<Fix> Poses { get; internal init; } = FlatList<Fix>.None;
     public FlatList<Fix> Points { get; internal init; } = FlatList<Fix>.None;
 
+    /// <summary>The instrument errors that were asked for. The <see cref="Network"/> holds their values too.</summary>
+    public FlatList<ParameterEstimate> Parameters { get; internal init; } = FlatList<ParameterEstimate>.None;
+
     /// <summary>The weighted sum of squared residuals.</summary>
     public double Statistic { get; internal init; }
     public int DegreesOfFreedom { get; internal init; }

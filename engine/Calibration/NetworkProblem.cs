@@ -2,13 +2,14 @@ using LvmTools.Calibration.Starting;
 using LvmTools.Geometry;
 using LvmTools.Localization;
 using LvmTools.Sensors;
+using LvmTools.Sensors.Parameters;
 using LvmTools.Solving;
 
 namespace LvmTools.Calibration;
 
 /// <summary>
-/// A layout as a block problem over those nodes that have a pose. Sensors are the global unknowns. A block is one
-/// subject, or all that known distances join. Steps change the layout in place.
+/// A layout as a block problem over those nodes that have a pose. Sensors and parameters are the global
+/// unknowns. A block is one subject, or all that known distances join. Steps change the layout in place.
 /// </summary>
 internal sealed class NetworkProblem : IBlockProblem
 {
@@ -24,6 +25,10 @@ internal sealed class NetworkProblem : IBlockProblem
     private readonly Unknowns _unknowns = new();
     private readonly Dictionary<int, Node> _byIndex;
     private readonly UnknownSet?[] _poses;
+    private readonly UnknownSet[] _parameters;
+
+    /// <summary>For each sensor, the indices of the parameters that apply to it.</summary>
+    private readonly ILookup<int, int> _parametersOf;
     private readonly List<(Node[] Nodes, List<Tie> Ties)> _blocks = [];
 
     /// <summary>The sensors in the layout's present state; null for those without a pose.</summary>
@@ -37,6 +42,10 @@ internal sealed class NetworkProblem : IBlockProblem
         _poses = new UnknownSet?[layout.Poses.Length];
         _sensors = layout.CurrentSensors();
         LayOutPoses();
+        _parameters = [.. layout.Parameters.Select(_ => _unknowns.AddGlobal(0))];
+        _parametersOf = layout
+            .Parameters.SelectMany((parameter, i) => parameter.Sensors.Select(sensor => (sensor, i)))
+            .ToLookup(each => each.sensor, each => each.i);
     }
 
     public Layout Layout { get; }
@@ -63,6 +72,8 @@ internal sealed class NetworkProblem : IBlockProblem
 
     public UnknownSet UnknownsOf(Node node) => _poses[node.Index]!;
 
+    public UnknownSet UnknownsOfParameter(int index) => _parameters[index];
+
     public int SizeOf(int block) => _unknowns.SizeOf(block);
 
     public Node[] NodesOf(int block) => _blocks[block].Nodes;
@@ -86,6 +97,11 @@ internal sealed class NetworkProblem : IBlockProblem
         {
             AddTie(tie, rows, sources);
         }
+
+        if (block == 0 && Layout.Rules.UsesParameterPriors)
+        {
+            AddParameterPriors(rows, sources);
+        }
     }
 
     public Action Move(BlockVector step)
@@ -98,6 +114,12 @@ internal sealed class NetworkProblem : IBlockProblem
             Layout.Poses[node.Index] = Layout.PoseOf(node).Moved(motion);
         }
 
+        Layout.Parameters =
+        [
+            .. Layout.Parameters.Select(
+                (parameter, i) => parameter with { Value = parameter.Value + _parameters[i].In(step)[0] }
+            ),
+        ];
         Refresh();
         return () =>
         {
@@ -165,8 +187,27 @@ internal sealed class NetworkProblem : IBlockProblem
             e.SensorGradient(sensor, target, Vec3.From(bySubject), bySensor);
             UnknownsOf(node).AddSlopes(rows, bySubject, weight);
             _poses[sensor.Index]!.AddSlopes(rows, bySensor, weight);
+            foreach (int index in _parametersOf[sensor.Index])
+            {
+                ParameterKind kind = Layout.Parameters[index].Kind;
+                if (kind.Correction.Quantity == e.Quantity)
+                {
+                    _parameters[index].AddSlopes(rows, [e.ParameterSlope(sensor, target, kind)], weight);
+                }
+            }
+
             rows.EndRow(weight * misfit);
             sources?.Add(new(RowKind.Reading, node, i));
+        }
+    }
+
+    private void AddParameterPriors(SparseRows rows, List<RowSource>? sources)
+    {
+        foreach ((int index, Parameter parameter) in Layout.Parameters.Index())
+        {
+            _parameters[index].AddSlopes(rows, [1 / parameter.PriorSigma]);
+            rows.EndRow((parameter.PriorValue - parameter.Value) / parameter.PriorSigma);
+            sources?.Add(RowSource.Prior);
         }
     }
 

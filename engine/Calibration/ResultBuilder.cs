@@ -1,6 +1,7 @@
 using LvmTools.Calibration.Starting;
 using LvmTools.Geometry;
 using LvmTools.Localization;
+using LvmTools.Sensors.Parameters;
 using LvmTools.Solving;
 
 namespace LvmTools.Calibration;
@@ -27,7 +28,7 @@ internal sealed class ResultBuilder(
         bool flexes = ambiguities.Flexes();
         Node[] ambiguous = ambiguities.Sensors();
         Residual[] residuals = [.. adjustment.Rows.Select(adjustment.ToResidual)];
-        Residual[] suspects = Snooping.Suspects(adjustment, options.Alpha);
+
         FlatList<Fix> points = Points(residuals, ambiguities.Points());
         FlatList<Fix> setAside = SetAside();
 
@@ -37,11 +38,12 @@ internal sealed class ResultBuilder(
             CalibrationWarnings.SetAside(setAside),
             CalibrationWarnings.AmbiguousPoints(points),
             CalibrationWarnings.AmbiguousSensors(ambiguous),
-            CalibrationWarnings.Suspects(suspects),
+            CalibrationWarnings.Suspects(findings.Suspects, options.DropSuspects),
             findings.IsMirrorAmbiguous ? CalibrationWarnings.MirrorImage : null,
             Array.Exists(findings.Rivals, ambiguities.DiffersFrom) ? CalibrationWarnings.OtherArrangement : null,
             CalibrationWarnings.GlobalTest(adjustment, options.Alpha)
         );
+        FlatList<ParameterEstimate> parameters = Parameters();
         string datum = DescribeDatum();
         return new(AdjustedNetwork.Of(adjustment), options)
         {
@@ -56,7 +58,8 @@ internal sealed class ResultBuilder(
             Datum = datum,
             IsMirrorAmbiguous = findings.IsMirrorAmbiguous,
             Residuals = new(residuals),
-            Suspects = new(suspects),
+            Suspects = new(findings.Suspects),
+            Parameters = parameters,
             Dropped = findings.Dropped.ToFlatList(),
             SetAside = setAside,
             VarianceComponents = NetworkNoise.Estimate(adjustment, listener),
@@ -102,6 +105,29 @@ internal sealed class ResultBuilder(
                     [.. byNode[node.Index]],
                     ambiguous.Contains(node.Index) ? CalibrationWarnings.OtherSide : null
                 )
+            )
+            .ToFlatList();
+    }
+
+    private FlatList<ParameterEstimate> Parameters()
+    {
+        Parameter[] asked = [.. _layout.Parameters, .. findings.Undetermined];
+        Warn([
+            .. options
+                .Estimate.Concat(options.EstimatePerSensor)
+                .Except(asked.Select(each => each.Kind.Group))
+                .Select(CalibrationWarnings.NothingToEstimate),
+        ]);
+        Warn([
+            .. findings.Undetermined.GroupBy(each => each.Kind.DeterminedBy).Select(CalibrationWarnings.Undetermined),
+        ]);
+        return _layout
+            .Parameters.Select((_, i) => FreeParameters.Estimate(adjustment, i, options.Alpha))
+            .Concat(
+                findings.Undetermined.Select(each => new ParameterEstimate(each)
+                {
+                    Reason = CalibrationWarnings.Undetermined([each]),
+                })
             )
             .ToFlatList();
     }

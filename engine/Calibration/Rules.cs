@@ -14,6 +14,9 @@ internal sealed record Rules
     /// <summary>False while only angles have been used, so that no length can be compared yet.</summary>
     public bool HasScale { get; init; } = true;
 
+    /// <summary>Whether the parameters' wide priors take part. They keep what the readings leave free from running away.</summary>
+    public bool UsesParameterPriors { get; init; } = true;
+
     public bool Uses(in Equation equation) => HasScale || !equation.Observes(DatumFeatures.Scale);
 
     /// <summary>Of shift x, y, z (0 to 2) and turn x, y, z (3 to 5).</summary>

@@ -260,6 +260,7 @@ public static class Report
         {
             report.Heading("Calibrated poses");
             WriteCoordinates(report, "Sensor", [.. calibration.Poses.Select(pose => (pose, ""))]);
+            WriteParameters(report, calibration.Parameters);
             report.Table(
                 calibration.VarianceComponents,
                 ("System", each => each.System),
@@ -269,6 +270,33 @@ public static class Report
                 ("#Estimated sigma", each => double.IsNaN(each.Sigma) ? "–" : Invariant($"{each.Sigma:G3} {each.Unit}"))
             );
         }
+    }
+
+    private static void WriteParameters(ReportWriter report, IReadOnlyCollection<ParameterEstimate> parameters)
+    {
+        if (parameters.Count == 0)
+        {
+            return;
+        }
+
+        static string InUnit(ParameterEstimate parameter, double value) =>
+            parameter switch
+            {
+                { Value: double.NaN } => "–",
+                { Unit: "deg" } => Invariant($"{3600 * value:0.00}″"),
+                { Unit: "mm" } => Invariant($"{value:0.0000} mm"),
+                _ => Invariant($"{value:0.0} {parameter.Unit}"),
+            };
+
+        report.Table(
+            parameters,
+            ("Instrument error", each => each.Name),
+            ("Of", each => each.Owner),
+            ("#Value", each => InUnit(each, each.Value)),
+            ("#U", each => InUnit(each, 2 * each.Sigma)),
+            ("Significant", each => each.IsSignificant ? "yes" : "no"),
+            ("Note", each => each.Reason)
+        );
     }
 
     private static void WriteCharts(ReportWriter report, Findings findings)

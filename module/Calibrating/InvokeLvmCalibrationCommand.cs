@@ -2,6 +2,7 @@ using LvmTools.Calibration;
 using LvmTools.Formats;
 using LvmTools.Formats.Tables;
 using LvmTools.Sensors;
+using LvmTools.Sensors.Parameters;
 
 namespace LvmTools.Cmdlets;
 
@@ -35,6 +36,14 @@ public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
     public string[] Hold { get; set; } = [];
 
     [Parameter]
+    [ValidateNotNull]
+    public ParameterGroup[] Estimate { get; set; } = [];
+
+    [Parameter]
+    [ValidateNotNull]
+    public ParameterGroup[] EstimatePerSensor { get; set; } = [];
+
+    [Parameter]
     public SwitchParameter Levelled { get; set; }
 
     [Parameter]
@@ -59,6 +68,8 @@ public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
             KnownDistances = ToKnownDistances(),
             Body = ToBody(Body),
             Hold = Hold,
+            Estimate = Estimate,
+            EstimatePerSensor = EstimatePerSensor,
             Levelled = Levelled,
             Planar = MyInvocation.BoundParameters.ContainsKey(nameof(Planar)) ? Planar.IsPresent : null,
             Mirror = Mirror,
@@ -67,7 +78,14 @@ public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
         };
         if (_observations.Count == 0 && KnownDistance is not null && Network is null)
         {
-            Refuse("to known distances alone", nameof(Body), nameof(Hold), nameof(DropSuspects));
+            Refuse(
+                "to known distances alone",
+                nameof(Body),
+                nameof(Hold),
+                nameof(DropSuspects),
+                nameof(Estimate),
+                nameof(EstimatePerSensor)
+            );
             WriteObject(Calibrator.FromDistances(options, this));
             return;
         }

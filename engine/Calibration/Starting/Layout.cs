@@ -1,11 +1,12 @@
 using LvmTools.Geometry;
 using LvmTools.Localization;
 using LvmTools.Sensors;
+using LvmTools.Sensors.Parameters;
 using LvmTools.Solving;
 
 namespace LvmTools.Calibration.Starting;
 
-/// <summary>The state of a calibration: poses for some or all of a survey's nodes.</summary>
+/// <summary>The state of a calibration: poses for some or all of a survey's nodes, and values for its parameters.</summary>
 internal sealed class Layout
 {
     /// <summary>Steps that bring a layout near enough to its minimum to judge it, and that reach it.</summary>
@@ -39,6 +40,9 @@ internal sealed class Layout
     /// <summary>By the nodes' indices; null for a node that has not been placed.</summary>
     public Pose?[] Poses { get; }
 
+    /// <summary>Those that are free, at their present values. The array is replaced, and never changed.</summary>
+    public Parameter[] Parameters { get; set; } = [];
+
     /// <summary>The sensors that have readings but no pose yet.</summary>
     public IEnumerable<Node> Missing => _active.Where(sensor => !IsPlaced(sensor));
 
@@ -61,12 +65,22 @@ internal sealed class Layout
 
     /// <summary>The sensors as they now stand, by their indices; null for those without a pose.</summary>
     public PreparedSensor?[] CurrentSensors() =>
-        [.. Survey.Sensors.Select(node => Poses[node.Index] is { } pose ? node.Sensor!.At(pose) : null)];
+        [.. Survey.Sensors.Select(node => IsPlaced(node) ? Current(node).At(PoseOf(node)) : null)];
 
-    /// <summary>The same sensor poses for another survey of the same sensors.</summary>
+    /// <summary>A copy with other free parameters. Any that is no longer among them goes back to its stated value.</summary>
+    public Layout With(Parameter[] parameters)
+    {
+        Layout copy = Copy();
+        copy.Parameters = parameters;
+        return copy;
+    }
+
+    public Layout WithPriors() => Copy(Rules with { UsesParameterPriors = true });
+
+    /// <summary>The same sensors for another survey of the same sensors.</summary>
     public Layout For(Survey other, Rules? rules = null)
     {
-        var copy = new Layout(other, rules ?? Rules, _cancellation);
+        var copy = new Layout(other, rules ?? Rules, _cancellation) { Parameters = Parameters };
         Array.Copy(Poses, copy.Poses, Survey.Sensors.Length);
         return copy;
     }
@@ -87,7 +101,11 @@ internal sealed class Layout
     }
 
     /// <summary>Takes over the state of another layout of these nodes.</summary>
-    public void Adopt(Layout other) => Array.Copy(other.Poses, Poses, Poses.Length);
+    public void Adopt(Layout other)
+    {
+        Array.Copy(other.Poses, Poses, Poses.Length);
+        Parameters = other.Parameters;
+    }
 
     public SolverSummary Adjust(int iterations) =>
         new LevenbergMarquardt
@@ -150,7 +168,7 @@ internal sealed class Layout
     }
 
     public Solution Resect(Node sensor, Vec3? near) =>
-        Resection.Solve(sensor.Sensor!, Sightings(sensor), Rules.IsLevelled, near);
+        Resection.Solve(Current(sensor), Sightings(sensor), Rules.IsLevelled, near);
 
     /// <summary>A sensor's readings of the subjects that have a pose, each with its target's position.</summary>
     /// <param name="rules">Which readings count; by default the layout's.</param>
@@ -182,4 +200,10 @@ internal sealed class Layout
                 : Pose.At(Image(pose.Origin));
         }
     }
+
+    /// <summary>A sensor with the present values of its parameters.</summary>
+    private PreparedSensor Current(Node node) =>
+        Parameters
+            .Where(parameter => parameter.Serves(node.Index))
+            .Aggregate(node.Sensor!, (sensor, parameter) => sensor.With(parameter.Kind, parameter.Value));
 }

@@ -1,11 +1,12 @@
 using LvmTools.Sensors;
+using LvmTools.Sensors.Parameters;
 using LvmTools.Solving;
 using LvmTools.Statistics;
 
 namespace LvmTools.Calibration.Starting;
 
 /// <summary>Finds starting poses for all sensors: grows layouts from seed after seed on a sample, until one is convincing.</summary>
-internal sealed class StartSearch(Survey survey, bool isLevelled, IListener listener)
+internal sealed class StartSearch(Survey survey, Parameter[] parameters, bool isLevelled, IListener listener)
 {
     /// <summary>A layout fits if it passes the global test at this risk.</summary>
     private const double FitRisk = 1e-3;
@@ -134,6 +135,8 @@ internal sealed class StartSearch(Survey survey, bool isLevelled, IListener list
             return false;
         }
 
+        // Only a whole layout can carry the parameters.
+        layout.Parameters = parameters;
         _complete.Add((layout, Sides.Gather(layout, Settle(layout), keepsStated: layout == _stated)));
         _complete.Sort((a, b) => Rank(a.Fit).CompareTo(Rank(b.Fit)));
         return true;
