@@ -77,7 +77,15 @@ public static class Calibrator
     private static Layout PlaceAllSubjects(Layout start, Survey survey, CalibrationOptions options, IListener listener)
     {
         listener.OnProgress("Locating all points", double.NaN);
-        Layout layout = start.For(survey, new() { IsAnchored = true, IsLevelled = options.Levelled });
+        Layout layout = start.For(
+            survey,
+            new()
+            {
+                IsAnchored = true,
+                IsLevelled = options.Levelled,
+                FreesTargets = true,
+            }
+        );
         foreach (Node subject in start.Survey.Subjects)
         {
             layout.Poses[subject.Index] = start.Poses[subject.Index];

@@ -27,6 +27,11 @@ internal sealed class NetworkProblem : IBlockProblem
     private readonly UnknownSet?[] _poses;
     private readonly UnknownSet[] _parameters;
 
+    private readonly UnknownSet[] _targetErrors;
+
+    /// <summary>For each target, the indices of its errors.</summary>
+    private readonly ILookup<string?, int> _errorsOf;
+
     /// <summary>For each sensor, the indices of the parameters that apply to it.</summary>
     private readonly ILookup<int, int> _parametersOf;
     private readonly List<(Node[] Nodes, List<Tie> Ties)> _blocks = [];
@@ -43,6 +48,9 @@ internal sealed class NetworkProblem : IBlockProblem
         _sensors = layout.CurrentSensors();
         LayOutPoses();
         _parameters = [.. layout.Parameters.Select(_ => _unknowns.AddGlobal(0))];
+        TargetError[] errors = layout.Rules.FreesTargets ? layout.Survey.TargetErrors : [];
+        _targetErrors = [.. errors.Select(_ => _unknowns.AddGlobal(0))];
+        _errorsOf = Enumerable.Range(0, errors.Length).ToLookup(i => (string?)errors[i].Target);
         _parametersOf = layout
             .Parameters.SelectMany((parameter, i) => parameter.Sensors.Select(sensor => (sensor, i)))
             .ToLookup(each => each.sensor, each => each.i);
@@ -98,9 +106,9 @@ internal sealed class NetworkProblem : IBlockProblem
             AddTie(tie, rows, sources);
         }
 
-        if (block == 0 && Layout.Rules.UsesParameterPriors)
+        if (block == 0)
         {
-            AddParameterPriors(rows, sources);
+            AddPriors(rows, sources);
         }
     }
 
@@ -120,6 +128,11 @@ internal sealed class NetworkProblem : IBlockProblem
                 (parameter, i) => parameter with { Value = parameter.Value + _parameters[i].In(step)[0] }
             ),
         ];
+        if (_targetErrors.Length > 0)
+        {
+            Layout.TargetErrors = [.. Layout.TargetErrors.Select((size, i) => size + _targetErrors[i].In(step)[0])];
+        }
+
         Refresh();
         return () =>
         {
@@ -181,33 +194,66 @@ internal sealed class NetworkProblem : IBlockProblem
                 continue;
             }
 
+            foreach (int index in _errorsOf[e.Target?.Name])
+            {
+                e.Offset += Layout.TargetErrors[index] * Layout.Survey.TargetErrors[index].Axis;
+            }
+
             double weight = Weight?.Invoke(e) ?? 1;
             double misfit = e.Residual(sensor, pose, bySubject);
             Vec3 target = pose.ToGlobal(e.Offset);
             e.SensorGradient(sensor, target, Vec3.From(bySubject), bySensor);
             UnknownsOf(node).AddSlopes(rows, bySubject, weight);
             _poses[sensor.Index]!.AddSlopes(rows, bySensor, weight);
-            foreach (int index in _parametersOf[sensor.Index])
-            {
-                ParameterKind kind = Layout.Parameters[index].Kind;
-                if (kind.Correction.Quantity == e.Quantity)
-                {
-                    _parameters[index].AddSlopes(rows, [e.ParameterSlope(sensor, target, kind)], weight);
-                }
-            }
-
+            AddParameterSlopes(e, sensor, target, weight, rows);
+            AddTargetSlopes(e, weight * pose.Rotation.TransposeTimes(Vec3.From(bySubject)), rows);
             rows.EndRow(weight * misfit);
             sources?.Add(new(RowKind.Reading, node, i));
         }
     }
 
-    private void AddParameterPriors(SparseRows rows, List<RowSource>? sources)
+    private void AddParameterSlopes(in Equation e, PreparedSensor sensor, Vec3 target, double weight, SparseRows rows)
     {
-        foreach ((int index, Parameter parameter) in Layout.Parameters.Index())
+        foreach (int index in _parametersOf[sensor.Index])
         {
-            _parameters[index].AddSlopes(rows, [1 / parameter.PriorSigma]);
-            rows.EndRow((parameter.PriorValue - parameter.Value) / parameter.PriorSigma);
+            ParameterKind kind = Layout.Parameters[index].Kind;
+            if (kind.Correction.Quantity == e.Quantity)
+            {
+                _parameters[index].AddSlopes(rows, [e.ParameterSlope(sensor, target, kind)], weight);
+            }
+        }
+    }
+
+    /// <param name="slope">The reading's gradient by its target's position, in the body's frame.</param>
+    private void AddTargetSlopes(in Equation e, Vec3 slope, SparseRows rows)
+    {
+        foreach (int index in _errorsOf[e.Target?.Name])
+        {
+            _targetErrors[index].AddSlopes(rows, [slope.Dot(Layout.Survey.TargetErrors[index].Axis)]);
+        }
+    }
+
+    private void AddPriors(SparseRows rows, List<RowSource>? sources)
+    {
+        void Add(UnknownSet unknown, double misfit, double sigma)
+        {
+            unknown.AddSlopes(rows, [1 / sigma]);
+            rows.EndRow(misfit / sigma);
             sources?.Add(RowSource.Prior);
+        }
+
+        foreach ((UnknownSet unknown, double size) in _targetErrors.Zip(Layout.TargetErrors))
+        {
+            Add(unknown, -size, sigma: 1);
+        }
+
+        foreach (
+            (UnknownSet unknown, Parameter parameter) in Layout.Rules.UsesParameterPriors
+                ? _parameters.Zip(Layout.Parameters)
+                : []
+        )
+        {
+            Add(unknown, parameter.PriorValue - parameter.Value, parameter.PriorSigma);
         }
     }
 

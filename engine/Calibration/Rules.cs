@@ -17,6 +17,9 @@ internal sealed record Rules
     /// <summary>Whether the parameters' wide priors take part. They keep what the readings leave free from running away.</summary>
     public bool UsesParameterPriors { get; init; } = true;
 
+    /// <summary>Whether the body's targets may move within their sigmas. Starting values do without.</summary>
+    public bool FreesTargets { get; init; }
+
     public bool Uses(in Equation equation) => HasScale || !equation.Observes(DatumFeatures.Scale);
 
     /// <summary>Of shift x, y, z (0 to 2) and turn x, y, z (3 to 5).</summary>

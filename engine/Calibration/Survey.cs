@@ -7,6 +7,9 @@ namespace LvmTools.Calibration;
 /// <summary>All that was measured. Nodes are indexed with the sensors first, in the network's order.</summary>
 internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
 {
+    /// <summary>The independent ways in which the body may differ from its file.</summary>
+    public TargetError[] TargetErrors { get; init; } = [];
+
     public int NodeCount => Math.Max(Sensors.Length, Subjects.Length == 0 ? 0 : Subjects[^1].Index + 1);
     public IEnumerable<Node> Nodes => Sensors.Concat(Subjects);
     public IEnumerable<Equation> Equations => Subjects.SelectMany(subject => subject.Equations);

@@ -64,7 +64,10 @@ internal sealed class SurveyBuilder
         ILookup<string, Node> byName = subjects
             .Concat(sensors.Where(sensor => !_moments.ContainsKey(sensor.Name)))
             .ToLookup(node => node.Name);
-        return new(sensors, subjects, [.. _options.KnownDistances.SelectMany(known => Ties(known, byName))]);
+        return new(sensors, subjects, [.. _options.KnownDistances.SelectMany(known => Ties(known, byName))])
+        {
+            TargetErrors = _options.Body is { } body ? TargetError.Of(body) : [],
+        };
     }
 
     /// <summary>A name that a point has too means the point.</summary>

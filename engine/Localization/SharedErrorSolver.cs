@@ -10,7 +10,9 @@ namespace LvmTools.Localization;
 internal sealed class SharedErrorSolver(ISolver inner, SharedErrors shared) : ISolver
 {
     public bool SolvesBody => inner.SolvesBody;
-    public string Description => "generalized least squares, with the uncertainty of the network";
+    public bool IncludesNetwork => shared.IncludesNetwork;
+    public string Description =>
+        $"{inner.Description}, with the uncertainty of the {(IncludesNetwork ? "network" : "body")}";
 
     public Solution Solve(Equation[] equations, Solution? hint = null) =>
         Widen(equations, inner.Solve(equations, hint));

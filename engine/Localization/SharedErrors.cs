@@ -4,14 +4,69 @@ using LvmTools.Statistics;
 
 namespace LvmTools.Localization;
 
-/// <summary>Errors that several readings of a fix share: those of the network that a calibration found.</summary>
-internal sealed class SharedErrors(NetworkCovariance network)
+/// <summary>Errors that several readings of a fix share: those of the body's targets, and those of the network.</summary>
+/// <param name="network">Null where the network is taken as exact.</param>
+internal sealed class SharedErrors(NetworkCovariance? network)
 {
+    public bool IncludesNetwork => network is not null;
+
     /// <summary>
     /// The readings' gradients G by independent errors of unit sigma, a row per reading. The normalized readings then
     /// have the covariance I + G·Gᵀ. Null where nothing is shared.
     /// </summary>
     public Matrix? Gradients(Equation[] equations, in Pose pose)
+    {
+        Matrix? ofBody = OfBody(equations, pose);
+        Matrix? ofNetwork = network is null ? null : OfNetwork(network, equations, pose);
+        return ofBody is null || ofNetwork is null ? ofBody ?? ofNetwork : ofBody.Append(ofNetwork);
+    }
+
+    /// <summary>What these errors add to the covariance of a solution that did not allow for them.</summary>
+    public Matrix? AddedCovariance(Equation[] equations, Solution solution)
+    {
+        var plain = Linearization.At(solution, equations);
+        if (Gradients(equations, solution.Pose) is not { } gradients || plain.Covariance() is not { } covariance)
+        {
+            return null;
+        }
+
+        Matrix shifts = Matrix.Build.DenseOfColumnArrays(
+            gradients.EnumerateColumns().Select(error => plain.Fit(error.AsArray(), covariance).Step)
+        );
+        return shifts.TransposeAndMultiply(shifts);
+    }
+
+    private static Matrix? OfBody(Equation[] equations, Pose pose)
+    {
+        (Target Target, Vec3 Axis)[] errors =
+        [
+            .. equations
+                .Select(e => e.Target)
+                .OfType<Target>()
+                .Distinct()
+                .SelectMany(target => target.ErrorAxes, (target, axis) => (target, pose.Rotation * axis)),
+        ];
+        if (errors.Length == 0)
+        {
+            return null;
+        }
+
+        Matrix gradients = Matrix.Build.Dense(equations.Length, errors.Length);
+        foreach ((int reading, Equation equation) in equations.Index())
+        {
+            equation.Residual(pose.ToGlobal(equation.Offset), out Vec3 slope);
+            for (int column = 0; column < errors.Length; column++)
+            {
+                gradients[reading, column] = ReferenceEquals(errors[column].Target, equation.Target)
+                    ? slope.Dot(errors[column].Axis)
+                    : 0;
+            }
+        }
+
+        return gradients;
+    }
+
+    private static Matrix? OfNetwork(NetworkCovariance network, Equation[] equations, in Pose pose)
     {
         int[] rows = [.. equations.Select(e => e.Sensor.Index).Distinct().SelectMany(network.UncertainRows).Distinct()];
         if (rows.Length == 0)

@@ -16,6 +16,10 @@ internal sealed class SolverFactory
         {
             Shared = new(network.JointCovariance ?? throw new LvmException(FixMessages.NoNetworkCovariance));
         }
+        else if (options.Body is { HasSigmas: true })
+        {
+            Shared = new(network: null);
+        }
 
         _fresh = Create(previous: null);
     }

@@ -75,7 +75,9 @@ public static class Report
             report.Note(
                 "U is the expanded uncertainty of a coordinate (k = 2, about 95 %), from the sensors' stated noise. It leaves out errors that all readings share, such as temperature"
                     + (
-                        findings.Verdicts.Exists(verdict => verdict.Fix.Solver is not SharedErrorSolver)
+                        findings.Verdicts.Exists(verdict =>
+                            verdict.Fix.Solver is not SharedErrorSolver { IncludesNetwork: true }
+                        )
                             ? ", and the uncertainty of the sensors' poses."
                             : "."
                     )

@@ -14,6 +14,12 @@ public sealed record Target(string Name, double X, double Y, double Z)
 
     internal Vec3 Position => new(X, Y, Z);
 
+    /// <summary>How far one sigma moves it along each axis that has a sigma.</summary>
+    internal IEnumerable<Vec3> ErrorAxes =>
+        new[] { SigmaX, SigmaY, SigmaZ }
+            .Select((sigma, axis) => (sigma ?? 0) * Vec3.Axis(axis))
+            .Where(axis => axis.Length > 0);
+
     public override string ToString() => Name;
 }
 
@@ -47,6 +53,8 @@ public sealed class Body
 
     /// <summary>For a measured body, what was assumed and not measured.</summary>
     public string Note { get; init; } = "";
+
+    internal bool HasSigmas => Targets.Any(target => target.ErrorAxes.Any());
 
     public override string ToString() => Words.Count(Targets.Count, "target") + (Tip is null ? "" : " and a tip");
 

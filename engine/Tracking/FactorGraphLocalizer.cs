@@ -23,6 +23,7 @@ internal sealed class FactorGraphLocalizer(Network network, LocalizationOptions 
     private readonly ISolver _solver = options.Body is null
         ? new PointSolver(options.Near)
         : new BodySolver(options.Near);
+    private readonly SharedErrors? _shared = new SolverFactory(network, options).Shared;
     private readonly Dictionary<string, Subject> _subjects = [];
 
     private protected override Fix Locate(Observation observation, Equation[] equations, string note)
@@ -56,7 +57,7 @@ internal sealed class FactorGraphLocalizer(Network network, LocalizationOptions 
                 && (refused == equations.Length || alone.Value.Outcome != Outcome.Rejected);
             if (!hasJumped && !isLost && double.IsFinite(solution.Covariance.Trace + solution.Statistic))
             {
-                return new(observation, equations, solution, null, note, leftOut);
+                return new(observation, equations, Widened(solution, equations), null, note, leftOut);
             }
         }
 
@@ -91,8 +92,14 @@ internal sealed class FactorGraphLocalizer(Network network, LocalizationOptions 
         (Solution solution, bool[]? leftOut) = isPooled
             ? subject.Track.Update(equations, () => null)
             : (start.Fix.Solution, start.Fix.LeftOut);
-        return new(observation, equations, solution, null, note, leftOut);
+        return new(observation, equations, Widened(solution, equations), null, note, leftOut);
     }
+
+    /// <summary>The errors of a body's targets are the same in every epoch, so they do not average out.</summary>
+    private Solution Widened(Solution solution, Equation[] equations) =>
+        _shared?.AddedCovariance(equations, solution) is { } added
+            ? solution.With(solution.FullCovariance + added)
+            : solution;
 
     private Verdict Judge(Observation observation, Equation[] equations, string note) =>
         SubsetMethod.Test(new(observation, equations, _solver.Solve(equations), _solver, note), _solver, Risk, default);

@@ -30,6 +30,7 @@ internal sealed class Layout
         Survey = survey;
         Rules = rules;
         Poses = new Pose?[survey.NodeCount];
+        TargetErrors = new double[survey.TargetErrors.Length];
         _active = active;
         _cancellation = cancellation;
     }
@@ -42,6 +43,9 @@ internal sealed class Layout
 
     /// <summary>Those that are free, at their present values. The array is replaced, and never changed.</summary>
     public Parameter[] Parameters { get; set; } = [];
+
+    /// <summary>The size of each of the survey's target errors, in its sigmas. This array is only ever replaced, too.</summary>
+    public double[] TargetErrors { get; set; }
 
     /// <summary>The sensors that have readings but no pose yet.</summary>
     public IEnumerable<Node> Missing => _active.Where(sensor => !IsPlaced(sensor));
@@ -105,6 +109,7 @@ internal sealed class Layout
     {
         Array.Copy(other.Poses, Poses, Poses.Length);
         Parameters = other.Parameters;
+        TargetErrors = other.TargetErrors;
     }
 
     public SolverSummary Adjust(int iterations) =>
