@@ -30,7 +30,7 @@ internal static class AdjustedNetwork
             return keepsFrame ? stated : stated.MovedTo(Vec3.Unknown);
         }
 
-        Pose pose = adjustment.Layout.PoseOf(node);
+        Pose pose = adjustment.Layout.MarkOf(node);
         return node.HasOrientation ? stated.At(pose) : stated.MovedTo(pose.Origin);
     }
 

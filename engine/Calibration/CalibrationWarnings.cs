@@ -20,6 +20,9 @@ internal static class CalibrationWarnings
     public const string OtherArrangement =
         "A different arrangement of the sensors fits about as well. "
         + "Add points, spread in all three directions, before trusting this one.";
+    public const string UnknownVertical =
+        "The heights were taken off along this frame's z, but nothing shows that z is vertical. "
+        + "Where it is not, the points are off by a share of their heights. Give rough sensor positions or control.";
     public const string OtherPose = "Another pose fits about as well.";
     public const string OtherSide =
         "Its mirror image beyond the beacons fits about as well; the side of the other points was taken.";

@@ -1,4 +1,5 @@
 using LvmTools.Geometry;
+using LvmTools.Sensors;
 using LvmTools.Solving;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -100,6 +101,12 @@ internal sealed class Datum
                     held += (isShift ? 1 : Size * Size) * motion.Row(axis).OuterProduct(motion.Row(axis));
                 }
             }
+        }
+
+        if (_problem.Layout.Survey.Observes(DatumFeatures.Tilt))
+        {
+            held[Pose.Turn, Pose.Turn] += 1;
+            held[Pose.Turn + 1, Pose.Turn + 1] += 1;
         }
 
         return held;

@@ -14,7 +14,19 @@ internal static class FrameDoubts
     private const double FarOff = 0.25;
 
     public static string? Find(Layout layout, CalibrationOptions options) =>
-        UpsideDown(layout) ?? FarFromStated(new(layout, options));
+        UpsideDown(layout) ?? FarFromStated(new(layout, options)) ?? UnknownVertical(layout);
+
+    private static string? UnknownVertical(Layout layout)
+    {
+        bool hasHeights = layout.Survey.Nodes.Any(node => node.Lift != 0);
+        bool knowsVertical =
+            layout.Survey.Observes(DatumFeatures.Tilt)
+            || layout.Survey.Nodes.Count(node => node.StatedPose is not null || node.Control is not null) >= 3
+            || layout.PlacedSensors.Any(sensor =>
+                sensor.HasOrientation && (layout.Rules.IsLevelled || sensor.StatedPose is not null)
+            );
+        return hasHeights && !knowsVertical ? CalibrationWarnings.UnknownVertical : null;
+    }
 
     /// <summary>Clockwise azimuths measure the mirror image. Turned over, that fits any flat set of given positions.</summary>
     private static string? UpsideDown(Layout layout)

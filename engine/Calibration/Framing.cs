@@ -25,10 +25,14 @@ internal sealed class Framing
     private readonly Node[] _posed;
     private readonly Node[] _levelled;
 
+    /// <summary>Whether the readings themselves show the vertical, so that the layout must keep it.</summary>
+    private readonly bool _keepsVertical;
+
     public Framing(Layout layout, CalibrationOptions options)
     {
         _layout = layout;
         _options = options;
+        _keepsVertical = layout.Survey.Observes(DatumFeatures.Tilt);
         _posed = [.. layout.Survey.Nodes.Where(layout.IsPlaced)];
         _levelled = [.. _posed.Where(node => options.Levelled && node is { IsSensor: true, HasOrientation: true })];
     }
@@ -48,7 +52,7 @@ internal sealed class Framing
     /// <summary>The layout as it stands, matched with the poses that the network states.</summary>
     public IEnumerable<Match> Stated => _posed.Where(node => node.StatedPose is not null).Select(WithStatedPose);
 
-    private bool OnlyYaw => !Array.TrueForAll(_levelled, node => node.IsHeld);
+    private bool OnlyYaw => _keepsVertical || !Array.TrueForAll(_levelled, node => node.IsHeld);
 
     /// <returns>Whether the mirror image would fit as well.</returns>
     public bool Apply()
@@ -185,7 +189,9 @@ internal sealed class Framing
     {
         if (Array.Find(_posed, node => node is { IsSensor: true, HasOrientation: true }) is { } oriented)
         {
-            return _levelled.Length > 0 ? Upright(_layout.PoseOf(oriented)) : _layout.PoseOf(oriented);
+            return _levelled.Length > 0 || _keepsVertical
+                ? Upright(_layout.PoseOf(oriented))
+                : _layout.PoseOf(oriented);
         }
 
         Vec3 origin = _layout.PositionOf(_posed[0]);
@@ -194,6 +200,11 @@ internal sealed class Framing
             .. _posed.Skip(1).Select(node => _layout.PositionOf(node) - origin).Where(line => line.Length > 0),
         ];
         Vec3 x = lines.Length > 0 ? lines[0].Unit : Vec3.UnitX;
+        if (_keepsVertical)
+        {
+            return new(origin, Rotations.Exp(Math.Atan2(x.Y, x.X) * Vec3.UnitZ));
+        }
+
         Vec3 y = lines
             .Where(line => line.Across(x).Length > LeastSine * line.Length)
             .Select(line => line.Across(x).Unit)
@@ -201,7 +212,7 @@ internal sealed class Framing
         return new(origin, Mat3.FromColumns(x, y, x.Cross(y)));
     }
 
-    private void Reflect() => _layout.Reflect(_posed, default, Vec3.UnitZ);
+    private void Reflect() => _layout.Reflect(_posed, default, _keepsVertical ? Vec3.UnitY : Vec3.UnitZ);
 
     private void StandUpright()
     {

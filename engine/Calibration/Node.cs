@@ -24,6 +24,9 @@ internal sealed record Node(int Index, string Name)
     /// <summary>Null for a fixed control point.</summary>
     public Sym3? ControlCovariance { get; init; }
 
+    /// <summary>How far above its mark the node is carried while the network is solved; see <see cref="Heights"/>.</summary>
+    public double Lift { get; init; }
+
     public bool IsSensor => Sensor is not null;
     public bool HasOrientation => Shape is not null || Sensor is { Model.HasOrientation: true };
 

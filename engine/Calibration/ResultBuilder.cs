@@ -153,7 +153,7 @@ internal sealed class ResultBuilder(
     private Fix ToFix(Node node, (AdjustedRow Row, Residual Residual)[] own, string? ambiguity)
     {
         Matrix covariance = adjustment.CovarianceOf(node);
-        Pose pose = _layout.PoseOf(node);
+        Pose pose = _layout.MarkOf(node);
         double statistic = own.Sum(each => each.Row.Misfit * each.Row.Misfit);
         int freedom = (int)Math.Ceiling(own.Sum(each => each.Row.Redundancy) - NegligibleRedundancy);
         var solution = new Solution(node.Shape?.WithoutRoll(pose) ?? pose, statistic, freedom)

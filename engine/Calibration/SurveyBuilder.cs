@@ -39,7 +39,7 @@ internal sealed class SurveyBuilder
     {
         Survey survey = new SurveyBuilder(observations, options, listener).Build(network);
         SurveyChecks.Require(survey);
-        return survey;
+        return Heights.Lift(survey);
     }
 
     private Survey Build(Network network)

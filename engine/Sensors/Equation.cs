@@ -57,7 +57,11 @@ internal struct Equation
     /// <summary>The centre of this reading's sphere or ray, allowing for instrument and reflector heights.</summary>
     public readonly Vec3 Centre => Height == 0 ? Sensor.Pose.Origin : Sensor.Pose.ToGlobal(-Height * Vec3.UnitZ);
 
-    public readonly bool Observes(DatumFeatures feature) => (Info.Observes & feature) != 0;
+    /// <summary>Whether it has a height along the frame's z, because its sensor has no axis, that is more than noise.</summary>
+    private readonly bool HasPlumbHeight => !Model.HasOrientation && Math.Abs(Height) > Sigma;
+
+    public readonly bool Observes(DatumFeatures feature) =>
+        (Info.Observes & feature) != 0 || (feature == DatumFeatures.Tilt && HasPlumbHeight);
 
     /// <summary>(measured − expected)/σ, and the gradient of expected/σ by the target's global position.</summary>
     public readonly double Residual(in Vec3 target, out Vec3 gradient) => Residual(Sensor, target, out gradient);

@@ -61,6 +61,9 @@ internal sealed class Layout
 
     public Pose PoseOf(Node node) => Poses[node.Index]!.Value;
 
+    /// <summary>A node's pose as the user gets it: on its mark, without its lift.</summary>
+    public Pose MarkOf(Node node) => PoseOf(node).Moved(-node.Lift * Vec3.UnitZ, default);
+
     public Vec3 PositionOf(Node node) => PoseOf(node).Origin;
 
     /// <summary>The mean position of those among some nodes that are placed, if any is.</summary>

@@ -37,15 +37,14 @@ internal static class Resection
         if (!sensor.Model.HasOrientation)
         {
             // A distance is the same both ways, so the targets stand in as beacons.
-            return new PointSolver(near).Solve([
-                .. sightings.Select(each =>
-                    each.Equation with
-                    {
-                        Sensor = sensor.At(Pose.At(each.Target)),
-                        Offset = default,
-                    }
-                ),
-            ]);
+            Equation Reversed(Equation e, Vec3 target) =>
+                e with
+                {
+                    Sensor = sensor.At(Pose.At(target)),
+                    Offset = default,
+                    Height = -e.Height,
+                };
+            return new PointSolver(near).Solve([.. sightings.Select(each => Reversed(each.Equation, each.Target))]);
         }
 
         int[] axes = isLevelled ? [0, 1, 2, 5] : [0, 1, 2, 3, 4, 5];
