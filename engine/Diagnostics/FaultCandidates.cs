@@ -6,8 +6,12 @@ using LvmTools.Statistics;
 namespace LvmTools.Diagnostics;
 
 /// <summary>A set of excluded parts, and the solution without them.</summary>
-/// <param name="Cost">χ² plus the price of the exclusions.</param>
-internal sealed record Explanation(BigInteger Excluded, Solution Solution, double Cost);
+/// <param name="Evidence">χ² plus the price of the exclusions: what the readings say against it.</param>
+/// <param name="Prior">What is known beforehand against errors of these signs, as χ².</param>
+internal sealed record Explanation(BigInteger Excluded, Solution Solution, double Evidence, double Prior = 0)
+{
+    public double Cost => Evidence + Prior;
+}
 
 /// <summary>
 /// The parts of an observation that can fail on their own: a sensor's distance to one target, or its angles. A set of
@@ -119,13 +123,9 @@ internal sealed class FaultCandidates
 
     public Explanation Explain(BigInteger excluded, Solution solution)
     {
-        double cost = solution.Statistic + Price(excluded);
-        for (int part = 0; part < Count; part++)
-        {
-            cost += Contains(excluded, Bit(part)) ? PriorAgainst(part, solution) : TwoWayMisfit(part);
-        }
-
-        return new(excluded, solution, cost);
+        double twoWays = Parts(All ^ excluded).Sum(TwoWayMisfit);
+        double prior = Parts(excluded).Sum(part => PriorAgainst(part, solution));
+        return new(excluded, solution, solution.Statistic + Price(excluded) + twoWays, prior);
     }
 
     /// <summary>A part's χ² at a solution over its price. Above 1, it is cheaper left out.</summary>

@@ -58,11 +58,15 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, FaultCandidates candi
         return [_best, .. _tried.Values.OfType<Explanation>().Where(IsRival).OrderBy(other => other.Cost)];
     }
 
-    /// <summary>Excluding a little more or less of the same parts is no other explanation.</summary>
-    private bool IsRival(Explanation other) =>
-        other.Cost < _best.Cost + Tie
-        && !Contains(other.Excluded, _best.Excluded)
-        && !Contains(_best.Excluded, other.Excluded);
+    /// <summary>
+    /// The prior may rank explanations, but only the readings may break a tie. Excluding a little more or less of the
+    /// same parts is no other explanation.
+    /// </summary>
+    private bool IsRival(Explanation other)
+    {
+        bool isAsGood = other.Cost < _best.Cost + Tie || other.Evidence < _best.Evidence + Tie;
+        return isAsGood && !Contains(other.Excluded, _best.Excluded) && !Contains(_best.Excluded, other.Excluded);
+    }
 
     /// <summary>A body's trials followed one branch; only a full search shows whether what is left allows another.</summary>
     private void SolveBestAfresh()

@@ -37,6 +37,8 @@ internal static class NetworkTable
         ),
     ];
 
+    private static readonly Field Echoes = new("has_echoes");
+
     /// <summary>A bare "index" or "scale" usually means something else, so those count only with their unit.</summary>
     private static readonly (ParameterKind Kind, Field Field)[] Parameters =
     [
@@ -73,6 +75,12 @@ internal static class NetworkTable
         new(SigmaSweep, s => s.SigmaSweep),
         new(SigmaTwoWay, s => s.SigmaTwoWay),
         .. Parameters.Select(parameter => new Cell<Sensor>(parameter.Field, s => parameter.Kind.Read(s))),
+        new(Echoes, s => s.HasEchoes switch
+            {
+                true => "yes",
+                false => "no",
+                null => null,
+            }),
         new(Tilt1, s => s.Tilt1),
         new(Tilt2, s => s.Tilt2),
         new(Offset, s => s.Offset),
@@ -143,6 +151,7 @@ internal static class NetworkTable
             SigmaElevation = row.Positive(SigmaElevation),
             SigmaSweep = row.Positive(SigmaSweep),
             SigmaTwoWay = row.Positive(SigmaTwoWay),
+            HasEchoes = row.YesOrNo(Echoes),
             Tilt1 = row.Optional(Tilt1),
             Tilt2 = row.Optional(Tilt2),
             Offset = row.Optional(Offset),

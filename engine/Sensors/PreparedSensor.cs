@@ -14,6 +14,9 @@ internal sealed class PreparedSensor
     /// <summary>Nearer than this, in millimetres, a target has no direction.</summary>
     private const double LeastRange = 1e-6;
 
+    /// <summary>Only lasers measure distances better than this many millimetres.</summary>
+    private const double LaserSigma = 0.1;
+
     /// <summary>A beacon's readings do not depend on how it is turned, but its field of view does.</summary>
     private readonly Pose _view;
 
@@ -54,6 +57,8 @@ internal sealed class PreparedSensor
 
     /// <summary>The file that the sensor was read from.</summary>
     public string? Source { get; init; }
+
+    private bool HasEchoes => Stated.HasEchoes ?? (!Model.HasOrientation && !(Stated.SigmaDistance < LaserSigma));
 
     /// <summary>This sensor at a trial pose.</summary>
     public PreparedSensor At(in Pose pose) => new(this, pose, Corrections);
@@ -98,5 +103,5 @@ internal sealed class PreparedSensor
 
     /// <summary>How this sensor's readings of a quantity err, in units of their sigma.</summary>
     public ErrorDistribution Distribution(QuantityInfo quantity) =>
-        quantity.Channel == Channel.Range ? NormalDistribution.WithEchoes : NormalDistribution.Plain;
+        quantity.Channel == Channel.Range && HasEchoes ? NormalDistribution.WithEchoes : NormalDistribution.Plain;
 }

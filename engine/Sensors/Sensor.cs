@@ -39,6 +39,12 @@ public sealed record Sensor(string Name, SensorKind Kind)
     /// <summary>The sigma of the difference between a distance and its return distance.</summary>
     public double? SigmaTwoWay { get; init; }
 
+    /// <summary>
+    /// Whether its distances suffer echoes and blocked paths, as those of ultrasound and radio do. By default a beacon's
+    /// do unless it is as fine as only a laser is.
+    /// </summary>
+    public bool? HasEchoes { get; init; }
+
     /// <summary>A true distance d is read as <c>d·(1 + RangeScale/10⁶) + RangeOffset</c>.</summary>
     public double? RangeOffset { get; init; }
 

@@ -57,6 +57,15 @@ internal readonly struct Row(Header header, NumberReader numbers, string file, i
             ? throw Bad(field, $"The value must not be negative, but is {Cell(field)}.")
             : value;
 
+    public bool? YesOrNo(Field field) =>
+        OptionalName(field)?.ToLowerInvariant() switch
+        {
+            null => null,
+            "yes" or "true" or "1" => true,
+            "no" or "false" or "0" => false,
+            _ => throw Bad(field, $"{Words.Quote(Cell(field))} is neither yes nor no."),
+        };
+
     /// <summary>Three values that come together or not at all.</summary>
     public Vec3? Vector(Field x, Field y, Field z) =>
         (Optional(x), Optional(y), Optional(z)) is (null, null, null) ? null : new(Number(x), Number(y), Number(z));
