@@ -51,16 +51,7 @@ public static class ConsistencyTester
         if (verdict.Outcome != Outcome.Consistent)
         {
             verdict.Hint = ConventionHints.Find(fix, verdict);
-            if (verdict.Hint == "" && CommonScale.Find(fix, verdict) is { } hint)
-            {
-                // One error that all distances share is likelier than several that happen to mimic it.
-                verdict =
-                    options.Method == ConsistencyMethod.Subset
-                    && verdict is { Outcome: Outcome.Recovered, Excluded.Count: > 1 }
-                        ? verdict.InDoubt()
-                        : verdict;
-                verdict.Hint = hint;
-            }
+            verdict = verdict.Hint == "" ? CommonErrorCheck.Review(fix, verdict, options) : verdict;
         }
 
         verdict.Options = options;

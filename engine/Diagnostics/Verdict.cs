@@ -63,7 +63,7 @@ public sealed class Verdict : IPoint
         get => Hint == "" ? field : $"{field} {Hint}";
     }
 
-    /// <summary>A wrong unit or convention that would explain the residuals; usually empty.</summary>
+    /// <summary>A wrong unit, or an error of a whole system, that would explain the residuals; usually empty.</summary>
     public string Hint { get; internal set; } = "";
 
     /// <summary>Each test as run on all readings, before any exclusion.</summary>
@@ -76,6 +76,7 @@ public sealed class Verdict : IPoint
     public Fix Fix { get; }
 
     internal ConsistencyOptions? Options { get; set; }
+    internal bool IsHintOfCommonError { get; set; }
 
     public override string ToString() => $"{Point} {Outcome}";
 
@@ -97,19 +98,15 @@ public sealed class Verdict : IPoint
             VerdictMessages.Join(fix.Solution.HasPosition ? VerdictMessages.NothingRedundant : "", fix.Reason)
         );
 
-    /// <summary>The same, rejected, with the excluded sensors as mere suspects.</summary>
-    internal Verdict InDoubt() =>
-        new(
-            Fix,
-            Outcome.Rejected,
-            $"{VerdictMessages.Failures(Checks)} The position leaves out {Words.List(Excluded)}, but they may be sound."
-        )
+    /// <summary>The same tests, rejected, with no sensor found to be wrong.</summary>
+    internal Verdict Overruled(Fix fix, string why, FlatList<string> suspects) =>
+        new(fix, Outcome.Rejected, VerdictMessages.Join(VerdictMessages.Failures(Checks), why))
         {
-            Statistic = Statistic,
-            DegreesOfFreedom = DegreesOfFreedom,
-            Limit = Limit,
+            Statistic = fix.Statistic,
+            DegreesOfFreedom = fix.DegreesOfFreedom,
+            Limit = fix.LeftOut is null ? Checks[0].Limit : Limit,
             Checks = Checks,
             Excluded = FlatList<string>.None,
-            Suspects = Excluded,
+            Suspects = suspects,
         };
 }

@@ -10,6 +10,7 @@ internal static class VerdictMessages
     public const string NothingRedundant = "No reading is redundant, so nothing checks the position.";
     public const string OnlyDistances =
         "Franceschini2009 tests distances only, and this fix has angles. Use the default method.";
+    public const string NoSingleSensor = "An error that a whole system shares explains that best.";
     public const string RestDisagree = "The rest still disagree.";
 
     /// <summary>Up to this many times its limit, a failed test may be chance.</summary>
@@ -41,6 +42,10 @@ internal static class VerdictMessages
             .Select(each => Describe(candidates, each.Excluded));
         return $"The readings cannot tell what is wrong: {string.Join(", or ", choices)}. The position assumes the first.";
     }
+
+    public static string MayBeCommon(IEnumerable<string> excluded, CommonError error) =>
+        $"The position leaves out {Words.List(excluded)}, but the {Words.Spaced(error.Group)} of all of {error.System} "
+        + "would explain the readings as well.";
 
     public static string TooManyExcluded(FaultCandidates candidates, BigInteger excluded) =>
         "So many sensors disagree that the few that agree may do so by chance. "

@@ -7,6 +7,7 @@ namespace LvmTools.Cmdlets;
 [OutputType(typeof(Verdict), typeof(bool))]
 public sealed class TestLvmConsistencyCommand : LvmCmdlet
 {
+    private readonly RunHints _hints = new();
     private ConsistencyOptions? _options;
 
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
@@ -61,9 +62,9 @@ public sealed class TestLvmConsistencyCommand : LvmCmdlet
         foreach (Fix fix in Fix)
         {
             Verdict verdict = ConsistencyTester.Test(fix, _options, Cancellation);
-            if (verdict.Hint != "")
+            if (_hints.Add(verdict) is { } hint)
             {
-                Warn(verdict.Hint);
+                Warn(hint);
             }
 
             WriteObject(Quiet ? verdict.IsConsistent : verdict);

@@ -1,0 +1,129 @@
+using LvmTools.Localization;
+using LvmTools.Sensors;
+using LvmTools.Sensors.Parameters;
+using LvmTools.Statistics;
+
+namespace LvmTools.Diagnostics;
+
+/// <summary>An error of a whole system that would make the readings of one fix agree.</summary>
+/// <param name="Statistic">χ² once that error is allowed for.</param>
+/// <param name="Value">Of the group's first parameter, beyond what the network states.</param>
+internal sealed record CommonError(string System, ParameterGroup Group, double Statistic, double Value)
+{
+    /// <summary>The readings must then pass the global test at this risk.</summary>
+    private const double FitRisk = 1e-3;
+
+    /// <summary>Among fewer sensors than this, "all of them" is no better a guess than one of them.</summary>
+    private const int LeastSensors = 3;
+
+    /// <summary>
+    /// No parameter is believed beyond this many times its plausible size. For the scale that is 15 %, where a
+    /// temperature in Fahrenheit that was read as Celsius gives 8 to 10 %.
+    /// </summary>
+    private const double LargestSize = 1.5;
+
+    /// <summary>Iteration ends once a step leaves more than this share of χ².</summary>
+    private const double Stalled = 0.9;
+    private const int MostSteps = 8;
+
+    /// <summary>The one that fits best, if any fits.</summary>
+    public static CommonError? Find(Fix fix, ISolver solver)
+    {
+        IEnumerable<CommonError?> tried =
+            from system in fix.Equations.GroupBy(e => e.Sensor.System)
+            from errors in Enum.GetValues<ParameterGroup>()
+            where CanShow(errors, [.. system])
+            select Fit(fix, solver, system.Key, errors);
+        double limit = Quantiles.ChiSquare(fix.DegreesOfFreedom - 1, FitRisk);
+        return tried.Where(error => error?.Statistic < limit).MinBy(error => error!.Statistic);
+    }
+
+    /// <summary>In one face, axis errors look like a wrong pose.</summary>
+    private static bool CanShow(ParameterGroup group, Equation[] system) =>
+        group == ParameterGroup.AxisErrors
+            ? system
+                .Where(e => e.Quantity == Quantity.Elevation)
+                .GroupBy(e => e.Sensor)
+                .Any(own => own.Any(e => e.Face > 0) && own.Any(e => e.Face < 0))
+            : system.Where(e => e.Quantity == Quantity.Distance).DistinctBy(e => e.Sensor).Count() >= LeastSensors;
+
+    private static CommonError? Fit(Fix fix, ISolver solver, string system, ParameterGroup group)
+    {
+        ParameterKind[] kinds = [.. ParameterKind.All.Where(kind => kind.Group == group)];
+        CommonError? fromZero = Descend(fix, solver, system, kinds, new double[kinds.Length]);
+        if (
+            group != ParameterGroup.RangeScale
+            || fix.Statistic < PointSolver.LargestPlausibleStatistic(fix.DegreesOfFreedom)
+        )
+        {
+            return fromZero;
+        }
+
+        // With a large error of scale χ² has several minima, and the closed form finds the right one.
+        double factor = DistanceScale.Fit([
+            .. fix.Equations.Where(e => e.IsSphere && e.Sensor.System == system).Select(e => (e.Centre, e.IdealValue)),
+        ]);
+        CommonError? fromClosedForm = Descend(fix, solver, system, kinds, [factor - 1]);
+        return fromClosedForm?.Statistic < (fromZero?.Statistic ?? double.MaxValue) ? fromClosedForm : fromZero;
+    }
+
+    /// <summary>Gauss-Newton on the parameters, with the position solved afresh at each step.</summary>
+    private static CommonError? Descend(Fix fix, ISolver solver, string system, ParameterKind[] kinds, double[] values)
+    {
+        CommonError? best = null;
+        Solution solution = fix.Solution;
+        for (
+            int step = 0;
+            step < MostSteps
+                && kinds.Zip(values).All(each => Math.Abs(each.Second) < LargestSize * each.First.PlausibleSize);
+            step++
+        )
+        {
+            Equation[] equations = WithErrors(fix.Equations, system, kinds, values);
+            solution = Array.TrueForAll(values, value => value == 0) ? solution : solver.Solve(equations, solution);
+            double before = best?.Statistic ?? double.PositiveInfinity;
+            if (!solution.HasPosition || solution.Statistic >= before)
+            {
+                break;
+            }
+
+            best = new(system, kinds[0].Group, solution.Statistic, values[0]);
+            if (solution.Statistic > Stalled * before || Step(equations, solution, system, kinds) is not { } change)
+            {
+                break;
+            }
+
+            values = [.. values.Zip(change, (value, by) => value + by)];
+        }
+
+        return best;
+    }
+
+    private static double[]? Step(Equation[] equations, Solution solution, string system, ParameterKind[] kinds)
+    {
+        double Slope(Equation e, ParameterKind kind) =>
+            e.Sensor.System == system
+                ? kind.PlausibleSize * e.ParameterSlope(e.Sensor, solution.Pose.ToGlobal(e.Offset), kind)
+                : 0;
+
+        var rows = Linearization.At(
+            solution,
+            equations,
+            Matrix.Build.Dense(equations.Length, kinds.Length, (i, k) => Slope(equations[i], kinds[k]))
+        );
+        double[]? step = rows.Covariance() is { } covariance ? rows.Fit(rows.Misfits, covariance).Step : null;
+        return step is null ? null : [.. kinds.Select((kind, k) => kind.PlausibleSize * step[rows.PoseSize + k])];
+    }
+
+    private static Equation[] WithErrors(Equation[] equations, string system, ParameterKind[] kinds, double[] values)
+    {
+        PreparedSensor Changed(PreparedSensor sensor) =>
+            kinds
+                .Zip(values)
+                .Aggregate(sensor, (changed, each) =>
+                    changed.With(each.First, sensor.Corrections.ValueOf(each.First) + each.Second)
+                );
+
+        return [.. equations.Select(e => e.Sensor.System == system ? e with { Sensor = Changed(e.Sensor) } : e)];
+    }
+}
