@@ -16,7 +16,7 @@ public static class NoiseEstimator
     )
     {
         listener ??= StrictListener.Instance;
-        Fix[] usable = [.. fixes.Where(fix => fix.Solution.HasPosition && fix.DegreesOfFreedom > 0)];
+        Fix[] usable = [.. fixes.Where(Refitting.IsUsable)];
         if (Array.Exists(usable, fix => fix.Solver is null))
         {
             throw new LvmException(NoiseMessages.NeedsSingleFixes);
@@ -27,7 +27,9 @@ public static class NoiseEstimator
             throw new LvmException(Problem.Unsolvable, NoiseMessages.NothingRedundant);
         }
 
+        usable = Refitting.WithExclusionsRevised(usable, listener.Cancellation);
         var components = new VarianceComponents(usable, listener.Cancellation);
+        Refitting.RefineBiases(components, usable, listener.Cancellation);
         List<NoiseEstimate> estimates = [];
         foreach (NoiseSample sample in components.Groups.Concat(TwoWays(usable)).Concat(ProbeLengths(usable)))
         {

@@ -22,6 +22,9 @@ internal sealed class NoiseSample(string system, NoiseQuantity quantity)
     public double Mean { get; set; } = double.NaN;
     public double MeanUncertainty { get; set; } = double.NaN;
 
+    /// <summary>The estimated sigma over the stated one; 1 where it cannot be told.</summary>
+    public double Factor => Redundancy >= LeastRedundancy ? Sigma / RootMeanSquare(Stated) : 1;
+
     public static (string System, NoiseQuantity Quantity) KeyOf(in Equation equation) =>
         (equation.Sensor.System, NoiseEstimate.Of(equation.Quantity));
 
