@@ -123,13 +123,14 @@ public static class Coverage
                 gradients[column] = solver.RowOf(column, 0).Gradient;
             }
 
+            InvertCarefully(ref state.Normal, gradients);
             (T redundancy, T correlation, T hidden) = Reliability(state.Normal, gradients, layout);
             for (int lane = 0; lane < width && first + lane < positions.Length; lane++)
             {
                 var variances = new Vec3(state.Normal.XX.At(lane), state.Normal.YY.At(lane), state.Normal.ZZ.At(lane));
                 bool locates =
                     variances.X + variances.Y + variances.Z
-                    < Math.Pow(Determinacy.LargestRelativeSigma, 2) * state.Nearest.At(lane);
+                    < Determinacy.LargestRelativeVariance * state.Nearest.At(lane);
                 bool detects = locates && redundancy.At(lane) >= LeastRedundancy;
                 cells.Add(
                     new(network, positions[first + lane], locates ? Sym3.Diagonal(variances).Sigmas : Vec3.Unknown)
@@ -147,6 +148,30 @@ public static class Coverage
         }
 
         return cells;
+    }
+
+    /// <summary>Cofactors give up where one sensor is far finer than the rest. Those lanes are inverted one by one.</summary>
+    private static void InvertCarefully<T>(ref Sym3<T> covariance, Vec3<T>[] gradients)
+        where T : struct, ILane<T>
+    {
+        for (int lane = 0; lane < LaneAccess.Width<T>(); lane++)
+        {
+            if (!double.IsNaN(covariance.XX.At(lane)))
+            {
+                continue;
+            }
+
+            Sym3 normal = default;
+            foreach (ref Vec3<T> gradient in gradients.AsSpan())
+            {
+                normal += Sym3.Outer(gradient.At(lane));
+            }
+
+            if (normal.TryInvert(out Sym3 inverse))
+            {
+                covariance.Set(lane, inverse);
+            }
+        }
     }
 
     /// <summary>
