@@ -24,7 +24,7 @@ internal sealed record CommonError(string System, ParameterGroup Group, double S
 
     /// <summary>Iteration ends once a step leaves more than this share of χ².</summary>
     private const double Stalled = 0.9;
-    private const int MostSteps = 8;
+    private const int MostSteps = 12;
 
     /// <summary>The one that fits best, if any fits.</summary>
     public static CommonError? Find(Fix fix, ISolver solver)
@@ -67,27 +67,27 @@ internal sealed record CommonError(string System, ParameterGroup Group, double S
         return fromClosedForm?.Statistic < (fromZero?.Statistic ?? double.MaxValue) ? fromClosedForm : fromZero;
     }
 
-    /// <summary>Gauss-Newton on the parameters, with the position solved afresh at each step.</summary>
+    /// <summary>Gauss-Newton on the parameters, with the position solved afresh at each step. A step that fails is halved.</summary>
     private static CommonError? Descend(Fix fix, ISolver solver, string system, ParameterKind[] kinds, double[] values)
     {
         CommonError? best = null;
-        Solution solution = fix.Solution;
-        for (
-            int step = 0;
-            step < MostSteps
-                && kinds.Zip(values).All(each => Math.Abs(each.Second) < LargestSize * each.First.PlausibleSize);
-            step++
-        )
+        double[] bestValues = new double[kinds.Length];
+        for (int step = 0; step < MostSteps; step++)
         {
+            bool isPlausible = kinds
+                .Zip(values)
+                .All(each => Math.Abs(each.Second) < LargestSize * each.First.PlausibleSize);
             Equation[] equations = WithErrors(fix.Equations, system, kinds, values);
-            solution = Array.TrueForAll(values, value => value == 0) ? solution : solver.Solve(equations, solution);
+            Solution? solution = isPlausible ? solver.Solve(equations, fix.Solution) : null;
             double before = best?.Statistic ?? double.PositiveInfinity;
-            if (!solution.HasPosition || solution.Statistic >= before)
+            if (solution is not { HasPosition: true } || solution.Statistic >= before)
             {
-                break;
+                values = [.. values.Zip(bestValues, (failed, good) => (failed + good) / 2)];
+                continue;
             }
 
             best = new(system, kinds[0].Group, solution.Statistic, values[0]);
+            bestValues = values;
             if (solution.Statistic > Stalled * before || Step(equations, solution, system, kinds) is not { } change)
             {
                 break;

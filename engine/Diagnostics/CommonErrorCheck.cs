@@ -18,17 +18,19 @@ internal static class CommonErrorCheck
     {
         double hintGain = Quantiles.ChiSquare(1, HintRisk);
         bool blames = verdict.Fix.LeftOut is not null;
-        if (
-            fix.Solver is not { } solver
-            || fix.DegreesOfFreedom < 2
-            || !(blames || fix.Statistic > hintGain)
-            || CommonError.Find(fix, solver) is not { } error
-        )
+
+        // What all distances share cannot make one differ from its own return distance.
+        bool failsTwoWay = verdict.Checks.Any(check => check is { Test: TestKind.TwoWay, Passed: false });
+        bool isWorthTrying = fix.DegreesOfFreedom > 1 && !failsTwoWay && (blames || fix.Statistic > hintGain);
+        if (!isWorthTrying || fix.Solver is not { } solver || CommonError.Find(fix, solver) is not { } error)
         {
             return verdict;
         }
 
-        double lead = StatisticOfVerdict(fix, verdict, options.Alpha) - error.Statistic;
+        double lead =
+            StatisticOfVerdict(fix, verdict, options.Alpha)
+            - error.Statistic
+            - (fix.DegreesOfFreedom < FreedomForTies ? FaultSearch.Tie : 0);
         bool mayOverrule = blames && options.Method == ConsistencyMethod.Subset;
         if (lead > 0 && fix.Statistic - error.Statistic > hintGain)
         {
@@ -38,11 +40,7 @@ internal static class CommonErrorCheck
             verdict.Hint = Hint(error);
             verdict.IsHintOfCommonError = true;
         }
-        else if (
-            mayOverrule
-            && verdict.IsConsistent
-            && lead > (fix.DegreesOfFreedom < FreedomForTies ? 0 : -FaultSearch.Tie)
-        )
+        else if (mayOverrule && verdict.IsConsistent && lead > -FaultSearch.Tie)
         {
             verdict = verdict.Overruled(
                 verdict.Fix,
