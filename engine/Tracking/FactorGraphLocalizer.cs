@@ -20,6 +20,9 @@ internal sealed class FactorGraphLocalizer(Network network, LocalizationOptions 
     /// <summary>The risk of taking a sound epoch for one with a gross error.</summary>
     private const double Risk = 0.001;
 
+    /// <summary>The risk of starting a track again that had not lost its target.</summary>
+    private const double JumpRisk = 1e-6;
+
     private readonly ISolver _solver = options.Body is null
         ? new PointSolver(options.Near)
         : new BodySolver(options.Near);
@@ -43,15 +46,18 @@ internal sealed class FactorGraphLocalizer(Network network, LocalizationOptions 
         if (subject.Track is { } track && elapsed >= 0)
         {
             track.Predict(elapsed);
-            (Solution solution, bool[]? leftOut) = track.Update(equations, () => alone.Value.Fix.LeftOut);
+            (Solution solution, bool[]? leftOut) = track.Update(equations, () => alone.Value);
             int refused = leftOut?.Count(isOut => isOut) ?? 0;
             subject.Refusals = 2 * refused >= equations.Length ? subject.Refusals + 1 : 0;
 
             // Readings that confirm each other and not the track mean that the target was moved.
-            bool hasJumped =
+            bool isAtOdds =
                 2 * refused > equations.Length
+                || solution.Statistic > Statistics.Quantiles.ChiSquare(solution.DegreesOfFreedom, JumpRisk);
+            bool hasJumped =
+                isAtOdds
                 && alone.Value is { IsConsistent: true, DegreesOfFreedom: > 0 } own
-                && own.Fix.UsedEquations.Length > equations.Length - refused;
+                && own.Fix.UsedEquations.Length >= equations.Length - refused;
             bool isLost =
                 subject.Refusals >= Patience
                 && (refused == equations.Length || alone.Value.Outcome != Outcome.Rejected);

@@ -29,7 +29,7 @@ internal sealed class Track
     public void Predict(double seconds) => _models = MotionModels.Predict(_models, seconds);
 
     /// <param name="ownVerdict">What the epoch's readings alone would exclude; asked only if something seems wrong.</param>
-    public (Solution Solution, bool[]? LeftOut) Update(Equation[] equations, Func<bool[]?> ownVerdict)
+    public (Solution Solution, bool[]? LeftOut) Update(Equation[] equations, Func<Verdict?> ownVerdict)
     {
         var candidates = new FaultCandidates(equations, 0.05);
         Belief merged = Belief.Merge(_models);
@@ -94,7 +94,7 @@ internal sealed class Track
             );
     }
 
-    private static IEnumerable<BigInteger> Exclusions(FaultCandidates candidates, Solution predicted, bool[]? own)
+    private static IEnumerable<BigInteger> Exclusions(FaultCandidates candidates, Solution predicted, Verdict? own)
     {
         int[] worstFirst =
         [
@@ -106,10 +106,13 @@ internal sealed class Track
         [
             .. worstFirst.Take(3).Select(FaultCandidates.Bit),
             FaultCandidates.SetOf(worstFirst.Where(part => candidates.MisfitOverPrice(part, predicted) > 1)),
-            own is null ? 0 : candidates.FromMask(own),
+            own?.Fix.LeftOut is { } leftOut ? candidates.FromMask(leftOut) : 0,
             candidates.All,
         ];
-        return sets.Distinct().Where(set => !set.IsZero);
+
+        // Readings that confirm each other can hide one error, but are not all wrong together.
+        bool areConfirmed = own is { Outcome: Outcome.Consistent };
+        return sets.Distinct().Where(set => !set.IsZero && (!areConfirmed || set.IsPowerOfTwo));
     }
 
     private double Scale(int coordinate) => coordinate < 3 ? 1 : _shape!.Radius;
