@@ -1,3 +1,4 @@
+using LvmTools.Geometry;
 using LvmTools.Localization;
 using LvmTools.Sensors;
 using LvmTools.Sensors.Parameters;
@@ -50,21 +51,28 @@ internal sealed record CommonError(string System, ParameterGroup Group, double S
     private static CommonError? Fit(Fix fix, ISolver solver, string system, ParameterGroup group)
     {
         ParameterKind[] kinds = [.. ParameterKind.All.Where(kind => kind.Group == group)];
-        CommonError? fromZero = Descend(fix, solver, system, kinds, new double[kinds.Length]);
-        if (
-            group != ParameterGroup.RangeScale
-            || fix.Statistic < PointSolver.LargestPlausibleStatistic(fix.DegreesOfFreedom)
-        )
+        IEnumerable<double[]> starts = [new double[kinds.Length]];
+        if (fix.Statistic > PointSolver.LargestPlausibleStatistic(fix.DegreesOfFreedom))
         {
-            return fromZero;
+            starts = starts.Concat(FarStarts(fix, system, group).Select(value => new[] { value }));
         }
 
-        // With a large error of scale χ² has several minima, and the closed form finds the right one.
-        double factor = DistanceScale.Fit([
+        return starts.Select(start => Descend(fix, solver, system, kinds, start)).MinBy(error => error?.Statistic);
+    }
+
+    /// <summary>With a large error of the ranges χ² has several minima, and zero may lie by the wrong one.</summary>
+    private static double[] FarStarts(Fix fix, string system, ParameterGroup group)
+    {
+        (Vec3 Centre, double Range)[] ranges =
+        [
             .. fix.Equations.Where(e => e.IsSphere && e.Sensor.System == system).Select(e => (e.Centre, e.IdealValue)),
-        ]);
-        CommonError? fromClosedForm = Descend(fix, solver, system, kinds, [factor - 1]);
-        return fromClosedForm?.Statistic < (fromZero?.Statistic ?? double.MaxValue) ? fromClosedForm : fromZero;
+        ];
+        return group switch
+        {
+            ParameterGroup.RangeScale => [DistanceScale.Fit(ranges) - 1],
+            ParameterGroup.RangeOffset => [ParameterKind.RangeOffset.PlausibleSize / 2],
+            _ => [],
+        };
     }
 
     /// <summary>Gauss-Newton on the parameters, with the position solved afresh at each step. A step that fails is halved.</summary>

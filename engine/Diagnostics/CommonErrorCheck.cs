@@ -40,12 +40,12 @@ internal static class CommonErrorCheck
             verdict.Hint = Hint(error);
             verdict.IsHintOfCommonError = true;
         }
-        else if (mayOverrule && verdict.IsConsistent && lead > -FaultSearch.Tie)
+        else if (mayOverrule && verdict.Excluded.Count > 0 && lead > -FaultSearch.Tie)
         {
             verdict = verdict.Overruled(
                 verdict.Fix,
-                VerdictMessages.MayBeCommon(verdict.Excluded, error),
-                verdict.Excluded
+                VerdictMessages.MayBeCommon(verdict.Fix.Excluded, error),
+                verdict.Excluded.Union(verdict.Suspects).ToFlatList()
             );
         }
 
