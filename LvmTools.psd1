@@ -52,6 +52,7 @@
         'Set-LvmSimulation'
         'Show-LvmChart'
         'Test-LvmConsistency'
+        'Test-LvmTracker'
         'Update-LvmNetwork'
     )
     PrivateData          = @{

@@ -13,6 +13,7 @@
     'Diagnostics.Verdict'       = 'Point:-9:Point', 'Outcome:-10:Outcome', 'Excluded:-13:{"$($_.Excluded)"}', 'X mm:12:X:F3', 'Y mm:13:Y:F3', 'Z mm:10:Z:F3', 'Sigma mm:8:{[Math]::Sqrt($_.Covariance[0, 0] + $_.Covariance[1, 1] + $_.Covariance[2, 2])}:G3', 'Statistic:9:Statistic:F1', 'Limit:6:Limit:F1'
     'Calibration.NetworkCalibration' = 'Sensors:7:{$_.Network.Sensors.Count}', 'Points:6:{$_.Points.Count}', 'Statistic:10:Statistic:F2', 'Freedom:7:DegreesOfFreedom', 'Limit:9:Limit:F1', 'Passed:-6:IsConsistent', 'Suspects:8:{$_.Suspects.Count}', 'Datum:0:Datum'
     'Calibration.ParameterEstimate' = 'Owner:-16:Owner', 'Name:-11:Name', 'Value:12:{$_.Unit -eq ''deg'' ? 3600 * $_.Value : $_.Value}:G5', 'Sigma:10:{$_.Unit -eq ''deg'' ? 3600 * $_.Sigma : $_.Sigma}:G2', 'Unit:-6:{$_.Unit -eq ''deg'' ? ''arcsec'' : $_.Unit}', 'IsSignificant:-13:IsSignificant'
+    'Calibration.Interim.TrackerCheck' = 'Kind:-8:Kind', 'Name:-20:Name', 'Range mm:9:Range:F0', 'Error mm:9:Error:F4', 'Limit mm:9:Limit:F4', 'Passed:-6:Passed'
     'Calibration.SensorChange' = 'Sensor:-14:Sensor', 'HasMoved:-8:HasMoved', 'Shift mm:10:Shift:F3', 'Turn °:9:Turn:F4', 'Statistic:10:Statistic:F1', 'Limit:6:Limit:F1', 'Reason:0:Reason'
     'Lighthouse.LighthouseCapture' = 'Stations:-20:{"$($_.Stations)"}', 'Cycles:7:{$_.Observations.Count}', 'Hits:8:{($_.Stations | Measure-Object Hits -Sum).Sum}:F0', 'Dropped:0:{$_.Dropped.ToString()}'
     'Lighthouse.LighthouseStation' = 'Name:-10:Name', 'Id:-8:Id', 'Kind:-12:Kind', 'Channel:7:Channel', 'Firmware:8:Firmware', 'Hits:9:Hits'

@@ -1,5 +1,4 @@
 using LvmTools.Calibration.Starting;
-using LvmTools.Localization;
 using LvmTools.Sensors;
 
 namespace LvmTools.Calibration;

@@ -1,8 +1,6 @@
-using System.Text.Json;
 using LvmTools.Formats.Tables;
 using LvmTools.Formats.Text;
 using LvmTools.Sensors;
-using LvmTools.Statistics;
 
 namespace LvmTools.Formats;
 

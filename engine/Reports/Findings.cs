@@ -1,4 +1,5 @@
 using LvmTools.Calibration;
+using LvmTools.Calibration.Interim;
 using LvmTools.Campaigns;
 using LvmTools.Diagnostics;
 using LvmTools.Features;
@@ -22,6 +23,9 @@ internal sealed class Findings
                 case Fix fix:
                     Verdicts.Add(ConsistencyTester.Test(fix, null, cancellation));
                     break;
+                case TrackerCheck check:
+                    TrackerChecks.Add(check);
+                    break;
                 case Feature feature:
                     Features.Add(feature);
                     break;
@@ -37,7 +41,7 @@ internal sealed class Findings
                     break;
                 default:
                     throw new LvmException(
-                        $"A report is made from verdicts, fixes, features, and one each of a calibration, a campaign and a best fit. This {result.GetType().Name} has no place in it."
+                        $"A report is made from verdicts, fixes, features, tracker checks, and one each of a calibration, a campaign and a best fit. This {result.GetType().Name} has no place in it."
                     );
             }
         }
@@ -64,6 +68,7 @@ internal sealed class Findings
 
     public List<Verdict> Verdicts { get; } = [];
     public List<Feature> Features { get; } = [];
+    public List<TrackerCheck> TrackerChecks { get; } = [];
     public NetworkCalibration? Calibration { get; }
     public Campaign? Campaign { get; }
     public BestFit? Fit { get; }
@@ -155,6 +160,11 @@ internal sealed class Findings
             {
                 yield return (Standing.Good, warning);
             }
+        }
+
+        if (TrackerChecks.Count > 0)
+        {
+            yield return InterimSection.Conclusion(TrackerChecks);
         }
 
         if (Features.Count > 0)

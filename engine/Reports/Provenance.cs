@@ -29,7 +29,9 @@ internal static class Provenance
             .. findings.Campaign is { } stored
                 ? [(Invariant($"{stored.AttemptFiles.Length} attempts, joined in order"), Hash(stored.AttemptFiles))]
                 : Array.Empty<(string, string)>(),
-            ("all readings, as they were used", HashOfReadings(findings.Fixes.Select(fix => fix.Observation))),
+            .. findings.Fixes.Length > 0
+                ? [("all readings, as they were used", HashOfReadings(findings.Fixes.Select(fix => fix.Observation)))]
+                : Array.Empty<(string, string)>(),
         ];
         report.Table(inputs, ("Input", input => input.Name), ("SHA-256", input => input.Hash));
         report.Note("Files were hashed when this report was made.");

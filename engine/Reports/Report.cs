@@ -33,6 +33,7 @@ public static class Report
         (Standing Standing, string Text)[] conclusions = findings.Conclusions();
         Action<ReportWriter, Findings>[] sections =
         [
+            InterimSection.Write,
             WritePoints,
             WriteDeviations,
             WriteFeatures,

@@ -1,6 +1,4 @@
 using LvmTools.Calibration;
-using LvmTools.Formats;
-using LvmTools.Formats.Tables;
 using LvmTools.Sensors;
 using LvmTools.Sensors.Parameters;
 
@@ -65,7 +63,7 @@ public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
         var options = new CalibrationOptions
         {
             Control = ToPoints(Control),
-            KnownDistances = ToKnownDistances(),
+            KnownDistances = ToKnownDistances(KnownDistance),
             Body = ToBody(Body),
             Hold = Hold,
             Estimate = Estimate,
@@ -99,20 +97,4 @@ public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
         );
         WriteObject(Calibrator.Calibrate(network, _observations, options, this));
     }
-
-    /// <summary>Files, or rows with the file's columns as hashtables or objects.</summary>
-    private KnownDistance[] ToKnownDistances() =>
-        [
-            .. (KnownDistance ?? []).SelectMany(value =>
-                Unwrap(value) switch
-                {
-                    KnownDistance ready => [ready],
-                    _ when IsRow(value) => KnownDistanceFile.Read(
-                        TableInput.FromRows("-KnownDistance", [ToRow(value)]),
-                        ReadOptions
-                    ),
-                    _ => Resolve(value, "known distance", path => KnownDistanceFile.Read(path, ReadOptions)),
-                }
-            ),
-        ];
 }

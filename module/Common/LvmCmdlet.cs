@@ -173,6 +173,22 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
         ];
     }
 
+    /// <summary>Files, or rows with the file's columns as hashtables or objects.</summary>
+    private protected KnownDistance[] ToKnownDistances(object[]? values) =>
+        [
+            .. (values ?? []).SelectMany(value =>
+                Unwrap(value) switch
+                {
+                    KnownDistance ready => [ready],
+                    _ when IsRow(value) => KnownDistanceFile.Read(
+                        TableInput.FromRows("-KnownDistance", [ToRow(value)]),
+                        ReadOptions
+                    ),
+                    _ => Resolve(value, "known distance", path => KnownDistanceFile.Read(path, ReadOptions)),
+                }
+            ),
+        ];
+
     /// <summary>A parameter's object, or else what its file holds.</summary>
     private protected T Resolve<T>(object value, string noun, Func<string, T> read) =>
         Unwrap(value) switch

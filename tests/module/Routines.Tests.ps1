@@ -25,6 +25,20 @@ Describe 'The routines, simulated' {
         $LASTEXITCODE | Should -Be 2
     }
 
+    It 'passes a good tracker, and shows <Fault> where it belongs' -ForEach @(
+        @{ Fault = 'nothing'; Errors = @{}; Failed = @(); Exit = 0 }
+        @{ Fault = 'a collimation error'; Errors = @{ Collimation = -8 }; Failed = 'F1', 'F2', 'F3', 'F4', 'F5'; Exit = 2 }
+        @{ Fault = 'a range offset'; Errors = @{ RangeOffset = 0.025 }; Failed = , 'A5–B5'; Exit = 2 }
+    ) {
+        $checks = & $routines/Test-TrackerInterim.ps1 -Simulate @Errors -Report interim.html -Force -WarningAction Ignore
+        $LASTEXITCODE | Should -Be $Exit
+        "$(($checks | Where-Object { -not $_.Passed }).Name)" | Should -Be "$Failed"
+        Get-Content interim.html -Raw | Should -Match ($Exit ? 'T1 exceeds its maximum' : 'T1 is within its maximum')
+        # A collimation c puts the two faces 2·c·range apart, at any elevation.
+        $far = $checks | Where-Object Name -EQ F5
+        [Math]::Abs($far.Error - 2 * [Math]::Abs($Errors['Collimation'] ?? 0) / 206265 * 6000) | Should -BeLessThan 0.04
+    }
+
     It 'completes a probing campaign with a report' {
         $points = & $routines/Invoke-ProbingCampaign.ps1 -Simulate -Path wing -Report wing.html -WarningAction Ignore 6>$null
         $points.State | Should -Be (@('Accepted') * 12)
