@@ -35,7 +35,7 @@ public sealed class InstrumentFileTests : IDisposable
                         .Single(word => word.StartsWith("32", StringComparison.Ordinal))[6..]
                 ),
                 line.Where(reading => reading.Quantity == Quantity.Distance).Sum(reading => reading.Value)
-                    * Math.Cos(line[^1].Value * Angle.Degree),
+                    * Math.Abs(Math.Cos(line[^1].Value * Angle.Degree)),
                 1.1
             )
         );

@@ -219,11 +219,11 @@ public sealed class TableTests : IDisposable
         );
         Assert.Equal(0.04, network.Covariance[1, 1]);
         string newer = _scratch.Write(
-            File.ReadAllText(Fixture("network-v1.json")).Replace("\"version\": 1", "\"version\": 2"),
+            File.ReadAllText(Fixture("network-v1.json")).Replace("\"version\": 1", "\"version\": 3"),
             "n.json"
         );
         Assert.Contains(
-            "LvmTools.Network version 2",
+            "LvmTools.Network version 3",
             Assert.Throws<LvmException>(() => NetworkFile.Read(newer)).Message
         );
     }
