@@ -79,36 +79,32 @@ public sealed class CalibrationTests(ITestOutputHelper output)
     [InlineData("cameras and beacons")]
     public void Random_layouts_calibrate_from_nothing_to_within_their_sigmas(string kind)
     {
-        int[] failed =
+        // The judge is the truth: each baseline's error over its own sigma, which no frame or mirror image changes.
+        double[][] errors =
         [
             .. Enumerable
                 .Range(0, 100)
                 .AsParallel()
-                .Where(seed =>
+                .Select(seed =>
                 {
                     var random = new SeededRandom(seed);
                     Network truth = Layout(kind, random);
                     (Observation[] seen, KnownDistance[] bars, _) = Measure(truth, random, 30, kind == "igps" ? 4 : 0);
-                    try
-                    {
-                        return NetworkComparison
-                            .Compare(
-                                truth,
-                                Calibrator
-                                    .Calibrate(Blank(truth), seen, new() { KnownDistances = bars }, new Listener())
-                                    .Network,
-                                1e-3
-                            )
-                            .Any(change => change.HasMoved);
-                    }
-                    catch (LvmException)
-                    {
-                        return true;
-                    }
+                    Network found = Calibrator
+                        .Calibrate(Blank(truth), seen, new() { KnownDistances = bars }, new Listener())
+                        .Network;
+                    return (
+                        from a in Enumerable.Range(0, truth.Sensors.Count)
+                        from b in Enumerable.Range(0, a)
+                        select BaselineError(truth, found, a, b)
+                    ).ToArray();
                 }),
         ];
-        output.WriteLine($"{kind}: failed {string.Join(' ', failed)}");
-        Assert.InRange(failed.Length, 0, 2);
+        output.WriteLine(
+            $"{kind}: RMS {Rms(errors.SelectMany(each => each))}, worst {errors.Max(each => each.Max(Math.Abs))}"
+        );
+        Assert.All(errors, layout => Assert.InRange(layout.Max(Math.Abs), 0, 4.5));
+        Assert.InRange(Rms(errors.SelectMany(each => each)), 0.85, 1.15);
     }
 
     [Theory]
@@ -317,6 +313,19 @@ public sealed class CalibrationTests(ITestOutputHelper output)
         Assert.DoesNotContain(NetworkComparison.Compare(Calibrated(before), Calibrated(before), 0.01), change =>
             change.HasMoved
         );
+    }
+
+    private static double BaselineError(Network truth, Network found, int a, int b)
+    {
+        Vec3 line = found.Sensors[b].Position - found.Sensors[a].Position;
+        (int Row, double Slope)[] slopes =
+        [
+            .. Enumerable
+                .Range(0, 3)
+                .SelectMany(axis => new[] { (6 * a + axis, -line.Unit[axis]), (6 * b + axis, line.Unit[axis]) }),
+        ];
+        double variance = slopes.Sum(i => slopes.Sum(j => i.Slope * found.Covariance[i.Row, j.Row] * j.Slope));
+        return (line.Length - truth.Sensors[a].Position.DistanceTo(truth.Sensors[b].Position)) / Math.Sqrt(variance);
     }
 
     private static NetworkCalibration Survey(string name, bool levelled = true, string extra = null, bool drop = false)

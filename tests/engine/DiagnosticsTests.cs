@@ -13,18 +13,24 @@ public class DiagnosticsTests
     {
         var points = Locate(Shared("workshop"))
             .Zip(Rows(Shared("workshop/truth.csv")), (fix, row) =>
-                (Fix: fix, Verdict: ConsistencyTester.Test(fix), Faulty: row["faulty"])
+                (Fix: fix, Verdict: ConsistencyTester.Test(fix), Faulty: row["faulty"], Truth: Xyz(row))
             )
             .ToArray();
         Assert.All(points.GroupBy(p => p.Faulty.Length), group =>
-            Assert.InRange(group.Count(p => p.Verdict.Excluded.ToString() == p.Faulty), 0.98 * group.Count(), 600)
+            Assert.InRange(group.Count(p => p.Verdict.Excluded.ToString() == p.Faulty), 0.99 * group.Count(), 600)
+        );
+        Assert.Equal(
+            [2.5, 3.3, 4.1],
+            points
+                .GroupBy(p => p.Faulty.Length)
+                .Select(group => Math.Round(Rms(group.Select(p => p.Verdict.Position().DistanceTo(p.Truth))), 1))
         );
         Assert.InRange(points.Take(600).Count(p => p.Verdict.Outcome != Outcome.Consistent), 18, 42);
 
-        // The reference program's rates for the published procedure: 98.7, 75.3 and 51.0 %.
+        // The reference program's rates for the published procedure: 98.7, 74.0 and 49.7 %, and its RMS errors.
         var published = new ConsistencyOptions { Method = ConsistencyMethod.Maisano2019 };
         Assert.Equal(
-            [0.987, 0.753, 0.510],
+            [0.987, 0.740, 0.497],
             points
                 .GroupBy(p => p.Faulty.Length)
                 .Select(group =>
@@ -32,7 +38,20 @@ public class DiagnosticsTests
                         ConsistencyTester.Test(p.Fix, published).Excluded.ToString() == p.Faulty ? 1.0 : 0
                     )
                 ),
-            (a, b) => Math.Abs(a - b) < 0.02
+            (a, b) => Math.Abs(a - b) < 0.002
+        );
+        Assert.Equal(
+            [2.5, 484, 866],
+            points
+                .GroupBy(p => p.Faulty.Length)
+                .Select(group =>
+                    Rms(
+                        group
+                            .Select(p => ConsistencyTester.Test(p.Fix, published).Position().DistanceTo(p.Truth))
+                            .Where(double.IsFinite)
+                    )
+                ),
+            (a, b) => Math.Abs(a / b - 1) < 0.06
         );
     }
 
@@ -197,7 +216,7 @@ public class DiagnosticsTests
             90,
             100
         );
-        Assert.DoesNotContain(verdicts, verdict => verdict is { Outcome: Outcome.Recovered, Excluded.Count: > 1 });
+        Assert.DoesNotContain(verdicts, verdict => verdict is { Outcome: Outcome.Recovered, Hint: not "" });
     }
 
     [Theory]

@@ -123,17 +123,30 @@ public class TrackingTests
     [InlineData(3, 1500, 2)]
     public void Other_speeds_are_tracked_with_honest_sigmas(int seed, double travel, double creep)
     {
-        Vec3 way = new SeededRandom(seed).NormalVector().Unit with { Z = 0.1 };
-        Vec3 Path(double t) =>
-            new Vec3(4000, 4000, 1000) + (travel * Math.Clamp(t - 3, 0, 1.5) + creep * Math.Max(t - 7, 0)) * way;
-        Observation[] seen = Epochs(
-            seed,
-            500,
-            Path,
-            (epoch, r) => r.Sensor != "T3" || epoch is < 70 or > 110,
-            new Fault("T1", 0.1, Quantity.Sweep2)
-        );
-        Fix[] tracked = [.. seen.Select(TrackFilter.FactorGraph(Three).Locate)];
+        // A track's errors last for many epochs, so it takes many runs to test their size.
+        (Fix Fix, Vec3 Truth)[] tracked =
+        [
+            .. Enumerable
+                .Range(10 * seed, 12)
+                .AsParallel()
+                .SelectMany(run =>
+                {
+                    Vec3 way = new SeededRandom(run).NormalVector().Unit with { Z = 0.1 };
+                    Vec3 Path(double t) =>
+                        new Vec3(4000, 4000, 1000)
+                        + (travel * Math.Clamp(t - 3, 0, 1.5) + creep * Math.Max(t - 7, 0)) * way;
+                    Observation[] seen = Epochs(
+                        run,
+                        500,
+                        Path,
+                        (epoch, r) => r.Sensor != "T3" || epoch is < 70 or > 110,
+                        new Fault("T1", 0.1, Quantity.Sweep2)
+                    );
+                    return seen.Select(TrackFilter.FactorGraph(Three).Locate)
+                        .Select(fix => (fix, Path(fix.Time.Value)))
+                        .ToArray();
+                }),
+        ];
         foreach (
             (Func<double, bool> during, double limit) in new (Func<double, bool>, double)[]
             {
@@ -143,22 +156,25 @@ public class TrackingTests
             }
         )
         {
-            Fix[] fixes = [.. tracked.Where(fix => during(fix.Time.Value))];
+            var phase = tracked.Where(each => during(each.Fix.Time.Value)).ToArray();
             double single = Rms(
-                fixes.Select(fix =>
-                    Math.Sqrt(Locate(Three, Observe(Three, Path(fix.Time.Value))).Covariance.ToSym3().Trace)
-                )
+                phase.Select(each => Math.Sqrt(Locate(Three, Observe(Three, each.Truth)).Covariance.ToSym3().Trace))
             );
-            Assert.InRange(
-                Rms(fixes.Select(fix => fix.Position().DistanceTo(Path(fix.Time.Value)))) / single,
-                0,
-                limit
-            );
-            Assert.InRange(fixes.Average(fix => Mahalanobis(fix, Path(fix.Time.Value))), 0.4, 12);
+            Assert.InRange(Rms(phase.Select(each => each.Fix.Position().DistanceTo(each.Truth))) / single, 0, limit);
         }
 
-        // A slow start is noticed late, so within a phase the sigmas may be off by up to two; over the run they must be closer.
-        Assert.InRange(tracked.Average(fix => Mahalanobis(fix, Path(fix.Time.Value))), 1, 6);
+        // 3 is honest. The filter hedges while the target rests, and notices a slow start late.
+        Assert.InRange(
+            tracked.Where(each => each.Fix.Time is >= 1 and < 3).Average(each => Mahalanobis(each.Fix, each.Truth)),
+            1.5,
+            3
+        );
+        Assert.InRange(
+            tracked.Where(each => each.Fix.Time >= 7).Average(each => Mahalanobis(each.Fix, each.Truth)),
+            2.5,
+            5.5
+        );
+        Assert.InRange(tracked.Average(each => Mahalanobis(each.Fix, each.Truth)), 2.5, 3.8);
     }
 
     [Fact]
