@@ -26,6 +26,19 @@ $faults = @{ 3 = @{ B2 = 420 }; 6 = @{ B1 = 260; B4 = 730 }; 9 = @{ 'T1.Azimuth'
 $spread = 0..59 | ForEach-Object { New-Point "S$($_ + 1)" (-900 + 700 * ($_ % 5)) (-700 + 800 * ([Math]::Floor($_ / 5) % 4)) (100 + 750 * [Math]::Floor($_ / 20)) }
 $spread | Invoke-LvmSimulation workshop/sensors.csv | Save-Observation workshop/setup.csv
 
+# A tracker with a range offset and axis errors, set up three times among twenty nests. Every fourth nest is read in both faces.
+$setups = (-3000, -1000, 1200, 20), (3200, -800, 1500, 130), (200, 3500, 1000, -75) | ForEach-Object -Begin { $n = 0 } -Process {
+    @{
+        sensor = "S$((++$n))"; system = 'tracker'; x_mm = $_[0]; y_mm = $_[1]; z_mm = $_[2]; kappa_deg = $_[3]
+        sigma_distance_mm = 0.01; sigma_azimuth_arcsec = 1; sigma_elevation_arcsec = 1
+        range_offset_mm = -0.05; collimation_arcsec = 5; trunnion_arcsec = -4; index_arcsec = 7
+    }
+} | Import-LvmNetwork
+1..20 | ForEach-Object {
+    $nest = New-Point "N$_" (8000 * ($_ * 0.8192 % 1) - 4000) (7000 * ($_ * 0.6710 % 1) - 3000) (4000 * ($_ * 0.5497 % 1))
+    Invoke-LvmSimulation $setups -Point $nest -Face ($_ % 4 ? 'One' : 'Both') -Seed $_
+} | Save-Observation tracker/observations.csv
+
 # Twenty touches along an edge; some have an echo on C3.
 0..19 | ForEach-Object { New-Point "P$($_ + 1)" (-950 + 100 * $_) 200 600 } |
     Invoke-LvmSimulation probe/sensors.csv -Body probe/probe.csv -Orientation 15, -20, 0 -Fault @{ C3 = 180 } -FaultRate 0.2 | Save-Observation probe/observations.csv
