@@ -45,7 +45,7 @@
         'Measure-LvmCoverage'
         'Measure-LvmDistance'
         'Measure-LvmFeature'
-        'Measure-LvmNoise'
+        'Measure-LvmErrorModel', 'Measure-LvmNoise'
         'Measure-LvmUncertainty'
         'Merge-LvmPointCloud'
         'New-LvmCampaign'

@@ -23,6 +23,8 @@ internal static class CalibrationWarnings
     public const string UnknownVertical =
         "The heights were taken off along this frame's z, but nothing shows that z is vertical. "
         + "Where it is not, the points are off by a share of their heights. Give rough sensor positions or control.";
+    public const string HeightsUnused =
+        "The known heights in the observations are for locating. A calibration does not use them.";
     public const string OtherPose = "Another pose fits about as well.";
     public const string OtherSide =
         "Its mirror image beyond the beacons fits about as well; the side of the other points was taken.";
@@ -135,4 +137,13 @@ internal static class CalibrationWarnings
         string[] distinct = [.. names.Distinct()];
         return distinct.Length == 0 ? null : message(Words.List(distinct, most: MostNames));
     }
+
+    public static string Tethered(Starting.Layout layout) =>
+        "The ranges alone do not fix the beacons: they are too few, too noisy for their spread, or in the plane of the points. "
+        + (
+            layout.Survey.Subjects.Count(subject => subject.Control is not null) >= 3
+                ? "They were found from the control, and are poorly known across its plane. "
+                : "Their stated positions were used as weak knowledge, on which the sigmas partly rest. "
+        )
+        + "An offset in the ranges would move them by more than their sigmas; see -Estimate. Measure points at other heights to do better.";
 }

@@ -5,7 +5,7 @@ using LvmTools.Sensors;
 namespace LvmTools.Calibration;
 
 /// <summary>One least-squares adjustment of sensors and points. All sigmas are a priori: they follow from the stated ones.</summary>
-public sealed class NetworkCalibration
+public sealed class NetworkCalibration : INetworkResult
 {
     internal NetworkCalibration(Network network, CalibrationOptions options)
     {

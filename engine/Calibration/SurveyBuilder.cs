@@ -1,5 +1,6 @@
 using LvmTools.Geometry;
 using LvmTools.Sensors;
+using LvmTools.Sensors.Noise;
 
 namespace LvmTools.Calibration;
 
@@ -50,6 +51,11 @@ internal sealed class SurveyBuilder
             throw CalibrationErrors.CannotHold(unposed.Name);
         }
 
+        if (_observations.Any(each => each.Items.Any(reading => reading.Quantity == Quantity.Height)))
+        {
+            _listener.OnWarning(CalibrationWarnings.HeightsUnused);
+        }
+
         var binder = new EquationBinder(network, _options.Body, _listener, needsPoses: false);
         Node[] sensors = [.. network.Prepared.Select(sensor => SensorNode(sensor, held.Contains(sensor)))];
         Node[] subjects =
@@ -85,7 +91,14 @@ internal sealed class SurveyBuilder
     private Node SubjectNode(int index, Observation observation, EquationBinder binder)
     {
         _listener.Cancellation.ThrowIfCancellationRequested();
-        Equation[] equations = binder.Bind(observation, out _);
+
+        // An adjustment takes errors as normal, with the mean and sigma of any learned model.
+        Equation[] equations = Array.ConvertAll(binder.Bind(observation, out _), e =>
+            e with
+            {
+                Noise = new(e.Sigma, NormalDistribution.Plain),
+            }
+        );
         var node = new Node(index, observation.Point)
         {
             Observation = observation,

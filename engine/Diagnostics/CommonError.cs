@@ -31,7 +31,7 @@ internal sealed record CommonError(string System, ParameterGroup Group, double S
     public static CommonError? Find(Fix fix, ISolver solver)
     {
         IEnumerable<CommonError?> tried =
-            from system in fix.Equations.GroupBy(e => e.Sensor.System)
+            from system in fix.Readings.GroupBy(e => e.Sensor.System)
             from errors in Enum.GetValues<ParameterGroup>()
             where CanShow(errors, [.. system])
             select Fit(fix, solver, system.Key, errors);
@@ -132,6 +132,11 @@ internal sealed record CommonError(string System, ParameterGroup Group, double S
                     changed.With(each.First, sensor.Corrections.ValueOf(each.First) + each.Second)
                 );
 
-        return [.. equations.Select(e => e.Sensor.System == system ? e with { Sensor = Changed(e.Sensor) } : e)];
+        return
+        [
+            .. equations.Select(e =>
+                e.Sensor.System == system && !e.IsKnowledge ? e with { Sensor = Changed(e.Sensor) } : e
+            ),
+        ];
     }
 }

@@ -22,7 +22,7 @@ internal static class CommonErrorCheck
         // What all distances share cannot make one differ from its own return distance.
         bool failsTwoWay = verdict.Checks.Any(check => check is { Test: TestKind.TwoWay, Passed: false });
         bool isWorthTrying = fix.DegreesOfFreedom > 1 && !failsTwoWay && (blames || fix.Statistic > hintGain);
-        if (!isWorthTrying || fix.Solver is not { } solver || CommonError.Find(fix, solver) is not { } error)
+        if (!isWorthTrying || fix.Solver?.ForTrials is not { } solver || CommonError.Find(fix, solver) is not { } error)
         {
             return verdict;
         }

@@ -24,7 +24,7 @@ internal static class ConventionHints
     {
         bool failsGrossly =
             fix.DegreesOfFreedom > 0 && !(fix.Statistic < Quantiles.ChiSquare(fix.DegreesOfFreedom, GrossRisk));
-        if (fix.Solver is not { } solver || !failsGrossly || BlamesOnlyAFew(verdict))
+        if (fix.Solver?.ForTrials is not { } solver || !failsGrossly || BlamesOnlyAFew(verdict))
         {
             return "";
         }
@@ -56,7 +56,7 @@ internal static class ConventionHints
     /// <summary>Null for all sensors, and then each system by itself.</summary>
     private static string?[] Scopes(Equation[] equations)
     {
-        string[] systems = [.. equations.Select(e => e.Sensor.System).Distinct()];
+        string[] systems = [.. equations.Where(e => !e.IsKnowledge).Select(e => e.Sensor.System).Distinct()];
         return systems.Length == 1 ? [null] : [null, .. systems];
     }
 
@@ -64,7 +64,7 @@ internal static class ConventionHints
     private static double StatisticUnder(Convention convention, string? system, Equation[] equations, ISolver solver)
     {
         double Mended(Equation e) =>
-            system is null || e.Sensor.System == system
+            !e.IsKnowledge && (system is null || e.Sensor.System == system)
                 ? convention.Mend(e.Reading.Quantity, e.Reading.Value)
                 : e.Reading.Value;
         if (Array.TrueForAll(equations, e => Mended(e) == e.Reading.Value))

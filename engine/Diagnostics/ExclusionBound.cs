@@ -19,7 +19,8 @@ internal sealed class ExclusionBound(double statistic, (double Normalized, doubl
         bool isLinear =
             fix is
             {
-                Solver: PointSolver,
+                Solver.ForTrials: PointSolver,
+                Solution.IsLinear: true,
                 Status: FixStatus.Solved,
                 DegreesOfFreedom: >= LeastFreedom,
                 Solution.Alternative: null

@@ -42,6 +42,7 @@ internal sealed class FaultCandidates
         [
             .. Enumerable
                 .Range(0, equations.Length)
+                .Where(i => !equations[i].IsKnowledge)
                 .GroupBy(i => (equations[i].Sensor.Index, equations[i].Reading.Target, equations[i].Info.Channel))
                 .OrderBy(part => part.Key.Index)
                 .ThenBy(part => part.Key.Target, StringComparer.Ordinal)
@@ -130,8 +131,12 @@ internal sealed class FaultCandidates
 
     /// <summary>A part's χ² at a solution over its price. Above 1, it is cheaper left out.</summary>
     public double MisfitOverPrice(int part, Solution solution) =>
-        (_parts[part].Sum(i => Math.Pow(_equations[i].Residual(solution.Pose), 2)) + TwoWayMisfit(part))
-        / _prices[part];
+        (
+            _parts[part]
+                .Sum(i =>
+                    Math.Pow(_equations[i].Noise.Distribution.Score(_equations[i].Residual(solution.Pose)).Value, 2)
+                ) + TwoWayMisfit(part)
+        ) / _prices[part];
 
     /// <summary>The more is excluded, the more ways the rest have to agree by chance, and the more redundancy must remain.</summary>
     public bool IsCredible(Explanation explanation) =>

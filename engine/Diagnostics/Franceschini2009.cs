@@ -12,7 +12,7 @@ internal static class Franceschini2009
 {
     public static Verdict Test(Fix fix, ConsistencyOptions options)
     {
-        Equation[] equations = fix.UsedEquations;
+        Equation[] equations = Array.FindAll(fix.UsedEquations, e => !e.IsKnowledge);
         if (!fix.Solution.HasPosition)
         {
             return Verdict.NothingToTest(fix);

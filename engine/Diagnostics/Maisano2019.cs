@@ -19,7 +19,11 @@ internal static class Maisano2019
 
         Check first = GlobalTest(Normalized(fix), alpha);
         Fix current = fix;
-        while (!first.Passed && PrimeSuspect(Normalized(current), alpha) is { } worst)
+        while (
+            !first.Passed
+            && PrimeSuspect(Normalized(current), alpha) is { } worst
+            && !current.UsedEquations[worst].IsKnowledge
+        )
         {
             bool[] leftOut = AlsoWithout(current, current.UsedEquations[worst]);
             Solution solution = solver.Solve([.. fix.Equations.Where((_, i) => !leftOut[i])]);

@@ -37,7 +37,7 @@ public sealed class NoiseEstimate
         Quantity is NoiseQuantity.Azimuth or NoiseQuantity.Elevation or NoiseQuantity.Sweep ? "deg" : "mm";
     public int Count { get; internal init; }
 
-    /// <summary>The common bias of these readings; NaN where the fit absorbs it whole.</summary>
+    /// <summary>The common bias of these readings; NaN where the fits absorb it, or lasting errors could pass for it.</summary>
     public double Mean { get; internal init; } = double.NaN;
 
     /// <summary>The standard uncertainty of <see cref="Mean"/>.</summary>

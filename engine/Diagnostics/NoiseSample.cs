@@ -8,6 +8,9 @@ internal sealed class NoiseSample(string system, NoiseQuantity quantity)
     /// <summary>With fewer degrees of freedom than this, a sigma is a guess.</summary>
     public const double LeastRedundancy = 2;
 
+    /// <summary>In its standard uncertainties.</summary>
+    private const double SignificantMean = 2;
+
     public string System => system;
     public NoiseQuantity Quantity => quantity;
 
@@ -21,6 +24,18 @@ internal sealed class NoiseSample(string system, NoiseQuantity quantity)
     public double Redundancy { get; set; }
     public double Mean { get; set; } = double.NaN;
     public double MeanUncertainty { get; set; } = double.NaN;
+
+    /// <summary>Whether the fits leave enough of a common bias in the residuals to tell it from other errors.</summary>
+    public bool ShowsMean { get; set; }
+
+    /// <summary>Where the residuals repeat from fix to fix, the uncertainty of the mean that more fixes do not lessen.</summary>
+    public double? LastingUncertainty { get; set; }
+
+    private double WholeMeanUncertainty => double.Hypot(MeanUncertainty, LastingUncertainty ?? 0);
+
+    /// <summary>Where errors last, a mean is given only if it stands out from what they could do.</summary>
+    private bool IsMeanTrusted =>
+        LastingUncertainty is null || (ShowsMean && Math.Abs(Mean) > SignificantMean * WholeMeanUncertainty);
 
     /// <summary>The estimated sigma over the stated one; 1 where it cannot be told.</summary>
     public double Factor => Redundancy >= LeastRedundancy ? Sigma / RootMeanSquare(Stated) : 1;
@@ -62,8 +77,8 @@ internal sealed class NoiseSample(string system, NoiseQuantity quantity)
         new(system, quantity)
         {
             Count = Stated.Count,
-            Mean = Mean,
-            MeanUncertainty = MeanUncertainty,
+            Mean = IsMeanTrusted ? Mean : double.NaN,
+            MeanUncertainty = IsMeanTrusted ? WholeMeanUncertainty : double.NaN,
             Sigma = Redundancy >= LeastRedundancy ? Sigma : double.NaN,
             StatedSigma = RootMeanSquare(Stated),
             Redundancy = Redundancy,

@@ -77,6 +77,9 @@ internal static class Refitting
                 )!;
                 isSettled &= Math.Abs(left.Mean) < SettledBias * group.MeanUncertainty;
                 group.Mean += left.Mean;
+                group.LastingUncertainty = left.LastingUncertainty is null
+                    ? null
+                    : group.LastingUncertainty ?? left.LastingUncertainty;
             }
         }
     }

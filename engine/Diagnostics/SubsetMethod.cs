@@ -33,7 +33,7 @@ internal static class SubsetMethod
     {
         string failed = Failures(checks);
         var candidates = new FaultCandidates(fix.Equations, alpha);
-        List<Explanation> explanations = new FaultSearch(fix, solver, candidates, cancellation).Run();
+        List<Explanation> explanations = new FaultSearch(fix, solver.ForTrials, candidates, cancellation).Run();
         Explanation best = explanations[0];
         if (best.Excluded.IsZero)
         {
@@ -46,7 +46,10 @@ internal static class SubsetMethod
             );
         }
 
-        Fix mended = fix.Without(candidates.Mask(best.Excluded), best.Solution);
+        Solution solution = ReferenceEquals(solver.ForTrials, solver)
+            ? best.Solution
+            : solver.Solve(candidates.Kept(best.Excluded), best.Solution);
+        Fix mended = fix.Without(candidates.Mask(best.Excluded), solution);
         Check[] after = RunChecks(mended, alpha);
         if (explanations.Count > 1)
         {

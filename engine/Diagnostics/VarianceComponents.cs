@@ -20,10 +20,6 @@ internal sealed class VarianceComponents
     /// <summary>A residual with a smaller redundancy number says nothing about the distribution.</summary>
     private const double LeastTestableRedundancy = 1e-3;
 
-    /// <summary>A bias counts as absorbed by the fits if they leave less than this share of its information.</summary>
-    private const double LeastBiasInformation = 1e-7;
-    private const double BiasRidge = 1e-10;
-
     private readonly List<LinearFix> _fixes = [];
 
     /// <summary>Per group, the estimated sigma over the stated one.</summary>
@@ -46,14 +42,20 @@ internal sealed class VarianceComponents
         if (Groups.Count > 0)
         {
             CollectResiduals();
-            EstimateBiases();
+            new BiasEstimate(Groups, Weighted()).Report();
         }
     }
 
     public List<NoiseSample> Groups { get; } = [];
 
+    /// <summary>Negative for a known height, which keeps its sigma.</summary>
     public int GroupOf(in Equation equation)
     {
+        if (equation.IsKnowledge)
+        {
+            return -1;
+        }
+
         (string system, NoiseQuantity quantity) = NoiseSample.KeyOf(equation);
         return Groups.FindIndex(known => known.System == system && known.Quantity == quantity);
     }
@@ -65,17 +67,25 @@ internal sealed class VarianceComponents
         double[] sigmas = new double[equations.Length];
         foreach ((int i, Equation e) in equations.Index())
         {
-            if (GroupOf(e) < 0)
+            if (GroupOf(e) < 0 && !e.IsKnowledge)
             {
                 Groups.Add(new(e.Sensor.System, NoiseEstimate.Of(e.Quantity)));
             }
 
             groups[i] = GroupOf(e);
             sigmas[i] = e.Sigma * e.Info.UserScale;
-            Groups[groups[i]].Stated.Add(sigmas[i]);
+            if (groups[i] >= 0)
+            {
+                Groups[groups[i]].Stated.Add(sigmas[i]);
+            }
         }
 
-        return new(Linearization.At(fix.Solution, equations), groups, sigmas);
+        return new(
+            Linearization.At(fix.Solution, equations),
+            groups,
+            sigmas,
+            [.. equations.Select(e => ReadingKey.Of(e))]
+        );
     }
 
     /// <summary>The fixes that can be solved under the present weights, with those weights and their covariance.</summary>
@@ -83,7 +93,9 @@ internal sealed class VarianceComponents
     {
         foreach (LinearFix fix in _fixes)
         {
-            double[] weights = Array.ConvertAll(fix.Groups, group => 1 / (_factors[group] * _factors[group]));
+            double[] weights = Array.ConvertAll(fix.Groups, group =>
+                group < 0 ? 1 : 1 / (_factors[group] * _factors[group])
+            );
             if (fix.Rows.Covariance(weights) is { } covariance)
             {
                 yield return (fix, weights, covariance);
@@ -99,10 +111,16 @@ internal sealed class VarianceComponents
             double[] residuals = fix.Rows.Fit(fix.Rows.Misfits, covariance, weights).Residuals;
             yield return
             [
-                .. fix.Groups.Select(
-                    (group, i) =>
-                        (group, residuals[i] / _factors[group], 1 - weights[i] * fix.Rows.Leverage(i, covariance))
-                ),
+                .. fix
+                    .Groups.Select(
+                        (group, i) =>
+                            (
+                                Group: group,
+                                residuals[i] * Math.Sqrt(weights[i]),
+                                1 - weights[i] * fix.Rows.Leverage(i, covariance)
+                            )
+                    )
+                    .Where(each => each.Group >= 0),
             ];
         }
     }
@@ -153,40 +171,4 @@ internal sealed class VarianceComponents
             }
         }
     }
-
-    /// <summary>A bias b in a group leaves b times the fit's residuals of a unit bias; the residuals are regressed on those.</summary>
-    private void EstimateBiases()
-    {
-        Matrix normal = Matrix.Build.Dense(Groups.Count, Groups.Count);
-        Column right = Column.Build.Dense(Groups.Count);
-        double[] unfitted = new double[Groups.Count];
-        foreach ((LinearFix fix, double[] weights, Matrix covariance) in Weighted())
-        {
-            foreach (int biased in fix.Groups.Distinct())
-            {
-                double[] unitBias = [.. fix.Groups.Select((group, i) => group == biased ? 1 / fix.Sigmas[i] : 0)];
-                double[] pattern = fix.Rows.Fit(unitBias, covariance, weights).Residuals;
-                for (int i = 0; i < pattern.Length; i++)
-                {
-                    normal[fix.Groups[i], biased] += weights[i] * pattern[i] / fix.Sigmas[i];
-                    right[biased] += weights[i] * pattern[i] * fix.Rows.Misfits[i];
-                    unfitted[biased] += weights[i] * unitBias[i] * unitBias[i];
-                }
-            }
-        }
-
-        Matrix inverse = (normal + BiasRidge * Matrix.Build.DenseOfDiagonalArray(unfitted)).Inverse();
-        Column bias = inverse * right;
-        foreach ((int group, NoiseSample sample) in Groups.Index())
-        {
-            if (1 / inverse[group, group] > LeastBiasInformation * unfitted[group])
-            {
-                sample.Mean = bias[group];
-                sample.MeanUncertainty = Math.Sqrt(inverse[group, group]);
-            }
-        }
-    }
-
-    /// <param name="Sigmas">As stated, in users' units.</param>
-    private sealed record LinearFix(Linearization Rows, int[] Groups, double[] Sigmas);
 }

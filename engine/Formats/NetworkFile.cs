@@ -41,6 +41,13 @@ public static class NetworkFile
             );
         }
 
+        if (extension != ".json" && network.HasErrorModel)
+        {
+            listener?.OnWarning(
+                $"{path}: This format keeps the offsets and sigmas, but not the learned distribution. Save the network as .json to keep it."
+            );
+        }
+
         if (IsYaml(path) && network.Sensors.Any(sensor => sensor.SigmaSweep is not null || sensor.Name.Length > 2))
         {
             listener?.OnWarning(

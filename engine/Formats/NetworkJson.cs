@@ -7,7 +7,7 @@ using LvmTools.Statistics;
 
 namespace LvmTools.Formats;
 
-/// <summary>Our own network format. Version 1 is version 2 without parameters, so one reader serves both.</summary>
+/// <summary>Our own network format. Version 1 is version 2 without parameters and error models, so one reader serves both.</summary>
 internal static class NetworkJson
 {
     private static readonly JsonFormat Format = new("LvmTools.Network", 2);
@@ -20,18 +20,33 @@ internal static class NetworkJson
                 options,
                 blankAnglesAreUnknown: true
             );
+            LearnedErrorsJson.Read(root, sensors, new(path));
             return new Network(sensors, ReadCovariance(root, sensors, new(path)), path);
         });
 
     public static void Write(OutputFile file, Network network) => Format.Write(file, writer =>
         {
             TableWriter.Write(writer, "sensors", network.Sensors, NetworkTable.Cells);
+            LearnedErrorsJson.Write(writer, network);
             if (network.JointCovariance is { } covariance)
             {
                 WriteParameters(writer, covariance.Parameters, network);
                 WriteMatrix(writer, covariance.Matrix);
             }
         });
+
+    /// <summary>The indices of the sensors that an element names.</summary>
+    public static int[] ReadOwners(JsonElement element, string what, List<Sensor> sensors, Place place)
+    {
+        int IndexOf(string name) =>
+            sensors.FindIndex(sensor => sensor.Name == name) is >= 0 and int index
+                ? index
+                : throw new LvmException(
+                    $"{what} belongs to sensor {Words.Quote(name)}, which the file does not list.",
+                    place
+                );
+        return [.. element.Required("sensors").EnumerateArray().Select(each => IndexOf(each.ToString()))];
+    }
 
     private static void WriteParameters(Utf8JsonWriter writer, Parameter[] parameters, Network network)
     {
@@ -99,25 +114,13 @@ internal static class NetworkJson
 
     private static Parameter ReadParameter(JsonElement element, List<Sensor> sensors, Place place)
     {
-        int IndexOf(string name) =>
-            sensors.FindIndex(sensor => sensor.Name == name) is >= 0 and int index
-                ? index
-                : throw new LvmException(
-                    $"A parameter belongs to sensor {Words.Quote(name)}, which the file does not list.",
-                    place
-                );
-
         string name = element.Required("name").ToString();
         ParameterKind kind = ParameterKind.All.FirstOrDefault(known => known.Name == name)
             ?? throw new LvmException(
                 $"{Words.Quote(name)} is not a parameter. Use {Words.List(ParameterKind.All.Select(known => known.Name), "or")}.",
                 place
             );
-        return new(
-            element.Required("owner").ToString(),
-            kind,
-            [.. element.Required("sensors").EnumerateArray().Select(each => IndexOf(each.ToString()))]
-        );
+        return new(element.Required("owner").ToString(), kind, ReadOwners(element, "A parameter", sensors, place));
     }
 
     /// <summary>A free network's covariance is singular, so the diagonal is first raised by more than rounding took.</summary>

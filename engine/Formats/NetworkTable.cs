@@ -131,6 +131,17 @@ internal static class NetworkTable
             );
         }
 
+        // A plan has no z at all. Among sensors that have one, a missing z is a slip.
+        foreach (
+            Sensor flat in sensors.Exists(sensor => sensor.Position.IsFinite)
+                ? sensors.FindAll(sensor => sensor.IsInPlan)
+                : []
+        )
+        {
+            options.Listener.OnError(new("The value is missing.", new(input.Name, lines[flat.Name], Z.Header)));
+            sensors.Remove(flat);
+        }
+
         return sensors.Count > 0
             ? sensors
             : throw new LvmException("The network has no usable sensor.", new(input.Name));
@@ -139,7 +150,8 @@ internal static class NetworkTable
     private static Sensor Convert(Row row, bool blankAnglesAreUnknown)
     {
         double? ppm = row.NotNegative(SigmaPpm);
-        Vec3 position = row.Vector(X, Y, Z) ?? Vec3.Unknown;
+        bool isInPlan = row.Optional(Z) is null && (row.Optional(X) ?? row.Optional(Y)) is not null;
+        Vec3 position = isInPlan ? new(row.Number(X), row.Number(Y), double.NaN) : row.Vector(X, Y, Z) ?? Vec3.Unknown;
         var sensor = new Sensor(row.Name(Name), ReadKind(row))
         {
             X = position.X,
@@ -176,7 +188,7 @@ internal static class NetworkTable
         (double? omega, double? phi, double? kappa) = (row.Optional(Omega), row.Optional(Phi), row.Optional(Kappa));
         bool isTurned =
             new PreparedSensor(sensor, 0).Model.HasOrientation
-            && (blankAnglesAreUnknown || row.Has(Kappa) || !position.IsFinite);
+            && (blankAnglesAreUnknown || row.Has(Kappa) || double.IsNaN(position.X));
         double tilt = isTurned && kappa is null ? double.NaN : 0;
         return sensor with
         {

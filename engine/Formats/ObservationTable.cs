@@ -40,6 +40,7 @@ internal static class ObservationTable
         new(Quantity.Sweep2, new("sweep2_deg", Dimension.Angle), SigmaSweep, new("motion2_deg", Dimension.Angle)),
         new(Quantity.Sweep1Time, new("sweep1_s", Dimension.Time), SigmaSweep),
         new(Quantity.Sweep2Time, new("sweep2_s", Dimension.Time), SigmaSweep),
+        new(Quantity.Height, new("known_z_mm", Dimension.Length, "z") { NeedsUnit = true }, SigmaZ),
     ];
 
     public static readonly Schema Schema = new(
@@ -111,13 +112,15 @@ internal static class ObservationTable
         bool hasColumns = false;
         foreach ((Quantity quantity, Field column, Field sigma, Field? motion) in Columns)
         {
-            if (!row.Has(column) && quantity != Quantity.Elevation)
+            // A z beside an x is a position, perhaps the instrument's own, and no known height.
+            bool isAbsent = !row.Has(column) || (quantity == Quantity.Height && row.HasIgnored("x"));
+            if (isAbsent && quantity != Quantity.Elevation)
             {
                 continue;
             }
 
             double? value = quantity.Info().IsPositive ? row.Positive(column) : row.Optional(column);
-            hasColumns |= row.Has(column);
+            hasColumns |= row.Has(column) && quantity.Info().Channel != Channel.Knowledge;
             if (quantity == Quantity.Elevation && row.Optional(Zenith) is { } zenith)
             {
                 value = value is null

@@ -39,6 +39,10 @@ public sealed class BatchLocalizer
     private readonly Network _network;
     private readonly BatchOptions _options;
     private readonly ISolver _careful;
+    private readonly KnownHeight _height;
+
+    /// <summary>Lanes know only normal noise, and no known height.</summary>
+    private readonly bool _suitsLanes;
 
     /// <summary>The limit of the global test, by the degrees of freedom.</summary>
     private readonly double[] _limits;
@@ -62,6 +66,8 @@ public sealed class BatchLocalizer
             .. Enumerable.Range(0, Columns.Count).Select(freedom => Quantiles.ChiSquare(freedom, _options.Alpha)),
         ];
         _careful = new SolverFactory(network, new() { Near = _options.Near }).For();
+        _height = new(network, new());
+        _suitsLanes = !network.HasErrorModel && !network.IsPlanar;
     }
 
     public FlatList<BatchColumn> Columns { get; }
@@ -111,9 +117,17 @@ public sealed class BatchLocalizer
         LaneSolver? chosen = null
     )
     {
-        LaneSolver solver = chosen ?? (_idle.TryTake(out LaneSolver? idle) ? idle : LaneSolver.Widest(Layout));
-        solver.Solve(readings, fixes, _limits);
-        _idle.Add(solver);
+        if (_suitsLanes)
+        {
+            LaneSolver solver = chosen ?? (_idle.TryTake(out LaneSolver? idle) ? idle : LaneSolver.Widest(Layout));
+            solver.Solve(readings, fixes, _limits);
+            _idle.Add(solver);
+        }
+        else
+        {
+            fixes.Fill(BatchFix.Hard);
+        }
+
         int hard = 0;
         for (int i = 0; i < fixes.Length; i++)
         {
@@ -149,11 +163,9 @@ public sealed class BatchLocalizer
         IEnumerable<Reading> readings = Columns
             .Select((column, i) => new Reading(column.Sensor, column.Quantity, row[i]))
             .Where(reading => !double.IsNaN(reading.Value));
-        Equation[] equations = new EquationBinder(_network, null, new QuietListener()).Bind(
-            new("", null, readings),
-            out _
-        );
-        Solution solution = _careful.Solve(equations);
+        var observation = new Observation("", null, readings);
+        Equation[] equations = new EquationBinder(_network, null, new QuietListener()).Bind(observation, out _);
+        Solution solution = _careful.Solve(_height.AddTo(equations, observation));
         bool passed = solution.Status == FixStatus.Solved && solution.Statistic <= _limits[solution.DegreesOfFreedom];
         return new(
             solution.HasPosition ? solution.Pose.Origin : Vec3.Unknown,

@@ -11,12 +11,32 @@ internal static class Determinacy
 
     public const double LargestRelativeVariance = LargestRelativeSigma * LargestRelativeSigma;
 
+    /// <summary>Sensors count as in line if their variance across the line is below this share of that along it.</summary>
+    private const double InLine = 1e-3;
+
+    public static bool AreInLine(Equation[] equations)
+    {
+        Vec3 variances = Sym3.Scatter([
+                .. equations.Where(e => !e.IsKnowledge).Select(e => e.Sensor.Pose.Origin).Distinct(),
+            ])
+            .Eigen()
+            .Values;
+        return variances.Y <= InLine * variances.Z;
+    }
+
     public static bool Holds(in Sym3 covariance, ReadOnlySpan<Equation> equations, Vec3 position)
     {
+        int readings = 0;
         double squaredRanges = 0;
         double nearestRay = double.PositiveInfinity;
         foreach (ref readonly Equation equation in equations)
         {
+            if (equation.IsKnowledge)
+            {
+                continue;
+            }
+
+            readings++;
             double squared = (position - equation.Sensor.Pose.Origin).LengthSquared;
             squaredRanges += squared;
 
@@ -27,6 +47,6 @@ internal static class Determinacy
             }
         }
 
-        return covariance.Trace < LargestRelativeVariance * Math.Min(squaredRanges / equations.Length, nearestRay);
+        return covariance.Trace < LargestRelativeVariance * Math.Min(squaredRanges / readings, nearestRay);
     }
 }

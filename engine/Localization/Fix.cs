@@ -88,6 +88,9 @@ public sealed class Fix : IPoint
     /// <summary>Residuals that come from a larger adjustment.</summary>
     internal FlatList<Residual>? KnownResiduals { get; init; }
 
+    /// <summary>The equations that come from sensors.</summary>
+    internal IEnumerable<Equation> Readings => Equations.Where(e => !e.IsKnowledge);
+
     internal Equation[] UsedEquations => LeftOut is null ? Equations : [.. Equations.Where((_, i) => !LeftOut[i])];
 
     private Vec3 Position => Solution.HasPosition ? Solution.Pose.Origin : Vec3.Unknown;

@@ -19,8 +19,8 @@ internal static class FixMessages
         "This network holds no covariance. "
         + "Use one from Invoke-LvmCalibration, or one that was saved from there as .json.";
 
-    /// <summary>Sensors count as in line if their variance across the line is below this share of that along it.</summary>
-    private const double InLine = 1e-3;
+    public const string ReadingsInTurn =
+        "If the sensors answer in turn, group their readings with -Window, or use -Method FactorGraph.";
 
     public static string TooFewReadings(Equation[] equations, int needed, string subject)
     {
@@ -45,24 +45,27 @@ internal static class FixMessages
     public static string WeakGeometry(Equation[] equations, in Sym3 normal) =>
         $"The position is free along {normal.Eigen().Vectors.Row0.Canonical}. {CauseOfWeakness(equations)}";
 
+    public static string PoorlyKnown(Equation[] equations, in Sym3 covariance) =>
+        $"The position is poorly known along {covariance.Eigen().Vectors.Row2.Canonical}. {CauseOfWeakness(equations)}";
+
     public static string TwoSolutions(in Pose one, in Pose other, bool hadHint)
     {
         double turn = Rotations.Log(one.Rotation * other.Rotation.Transposed).Length / Angle.Degree;
         string what = turn == 0 ? "Two positions" : Invariant($"Two poses, turned by {turn:0.#}° against each other,");
         string remedy = hadHint
             ? "The hint is as near to one as to the other."
-            : "Use -Near, or add a sensor that tells them apart.";
+            : "Use -Near or -Within, or add a sensor that tells them apart.";
         return $"{what} fit about equally well: {one.Origin} and {other.Origin}. {remedy}";
     }
 
     private static string CauseOfWeakness(Equation[] equations)
     {
+        equations = Array.FindAll(equations, e => !e.IsKnowledge);
         string names = Names(equations);
         Vec3[] sensors = [.. equations.Select(e => e.Sensor.Pose.Origin).Distinct()];
         if (Array.TrueForAll(equations, e => e.IsSphere))
         {
-            Vec3 spread = Sym3.Scatter(sensors).Eigen().Values;
-            return spread.Y <= InLine * spread.Z
+            return Determinacy.AreInLine(equations)
                 ? $"The distances of {names} are taken from one line, about which the target can turn: "
                     + "add a sensor off that line."
                 : $"The target lies in the plane of {names}, or too far away for their spread: "

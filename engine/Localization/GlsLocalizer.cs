@@ -6,7 +6,7 @@ namespace LvmTools.Localization;
 
 /// <summary>Solves each observation by itself. Only a body's last pose is remembered, to choose between two that fit.</summary>
 internal sealed class GlsLocalizer(Network network, LocalizationOptions options, IListener? listener)
-    : Localizer(network, options.Body, listener)
+    : Localizer(network, options, listener)
 {
     /// <summary>For how many seconds a body's last pose says something about its next.</summary>
     private const double Memory = 0.5;
@@ -24,6 +24,16 @@ internal sealed class GlsLocalizer(Network network, LocalizationOptions options,
         if (solver.SolvesBody && observation.Time is { } time && IsConfirmed(solution))
         {
             _lastPoses[observation.Point] = (time, solution.Pose);
+        }
+
+        if (
+            observation.Time is not null
+            && equations.Length > 0
+            && !solution.HasPosition
+            && equations.Where(e => !e.IsKnowledge).DistinctBy(e => e.Sensor).Count() == 1
+        )
+        {
+            note = $"{FixMessages.ReadingsInTurn} {note}".TrimEnd();
         }
 
         return new(observation, equations, solution, solver, note);

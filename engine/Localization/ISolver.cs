@@ -11,6 +11,9 @@ internal interface ISolver
     /// <summary>The method in words, for a report.</summary>
     string Description { get; }
 
+    /// <summary>A solver that gives the same statistic at less cost, and perhaps a poorer position.</summary>
+    ISolver ForTrials => this;
+
     /// <param name="hint">
     /// A solution of nearly the same problem. Given one, a solver may skip its search for starting values.
     /// </param>

@@ -49,7 +49,8 @@ internal readonly struct LinearStart
             }
             else if (e.TryPlane(out Vec3 normal, out double offset))
             {
-                double weight = 1 / (e.Sigma * e.Sigma * Range * Range);
+                double sigma = e.Info.Measure == Measure.Angle ? e.Sigma * Range : e.Sigma;
+                double weight = 1 / (sigma * sigma);
                 _normal += weight * Sym3.Outer(normal);
                 _right += weight * (offset - normal.Dot(_centre + arm)) * normal;
             }
@@ -122,7 +123,7 @@ internal readonly struct LinearStart
         foreach (ref readonly Equation e in equations)
         {
             Vec3 centre = e.Centre - rotation * e.Offset - anchor;
-            farthestSquared = Math.Max(farthestSquared, centre.LengthSquared);
+            farthestSquared = Math.Max(farthestSquared, e.IsKnowledge ? 0 : centre.LengthSquared);
             if (e.IsSphere)
             {
                 double weight = SphereWeight(e);

@@ -101,6 +101,18 @@ internal sealed class Linearization
         return normal;
     }
 
+    /// <summary>Aᵀ·W times some misfits.</summary>
+    public double[] Right(ReadOnlySpan<double> misfits, ReadOnlySpan<double> weights = default)
+    {
+        double[] right = new double[Size];
+        for (int row = 0; row < Count; row++)
+        {
+            Cholesky.AddScaled(right, Gradient(row), misfits[row] * (weights.IsEmpty ? 1 : weights[row]));
+        }
+
+        return right;
+    }
+
     /// <summary>(Aᵀ·W·A)⁻¹; null where the readings leave an unknown free.</summary>
     public Matrix? Covariance(ReadOnlySpan<double> weights = default)
     {
@@ -116,13 +128,7 @@ internal sealed class Linearization
         ReadOnlySpan<double> weights = default
     )
     {
-        double[] right = new double[Size];
-        for (int row = 0; row < Count; row++)
-        {
-            Cholesky.AddScaled(right, Gradient(row), misfits[row] * (weights.IsEmpty ? 1 : weights[row]));
-        }
-
-        double[] step = (covariance * Column.Build.Dense(right)).AsArray();
+        double[] step = (covariance * Column.Build.Dense(Right(misfits, weights))).AsArray();
         double[] residuals = new double[Count];
         for (int row = 0; row < Count; row++)
         {

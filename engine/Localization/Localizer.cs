@@ -11,6 +11,20 @@ public sealed record LocalizationOptions
     /// <summary>Of two solutions that fit about equally well, take the one nearer to this position.</summary>
     public Vec3? Near { get; init; }
 
+    /// <summary>The target is inside this box. For a body, that is said of its tip or origin.</summary>
+    public Box? Within { get; init; }
+
+    /// <summary>The target's z in millimetres. It counts as one more reading, which is never excluded.</summary>
+    public double? Height { get; init; }
+
+    /// <summary>Of a known height. Without it, the height is held.</summary>
+    public double? HeightSigma
+    {
+        get;
+        init =>
+            field = value is null or > 0 ? value : throw new LvmException("The sigma of a height must be above zero.");
+    }
+
     /// <summary>Carry the covariance of a calibrated network's poses into each fix.</summary>
     public bool IncludeNetworkUncertainty { get; init; }
 }
@@ -20,8 +34,14 @@ public abstract class Localizer
 {
     private readonly EquationBinder _binder;
 
-    private protected Localizer(Network network, Body? body, IListener? listener) =>
-        _binder = new(network, body, listener ?? StrictListener.Instance);
+    private readonly KnownHeight? _height;
+
+    /// <param name="options">Null for a published procedure, which takes the readings and nothing else.</param>
+    private protected Localizer(Network network, LocalizationOptions? options, IListener? listener)
+    {
+        _binder = new(network, options?.Body, listener ?? StrictListener.Instance);
+        _height = options is null ? null : new(network, options);
+    }
 
     /// <summary>Generalized least squares, one observation at a time.</summary>
     public static Localizer Gls(Network network, LocalizationOptions? options = null, IListener? listener = null) =>
@@ -34,7 +54,8 @@ public abstract class Localizer
     public Fix Locate(Observation observation)
     {
         ArgumentNullException.ThrowIfNull(observation);
-        return Locate(observation, _binder.Bind(observation, out string note), note);
+        Equation[] equations = _binder.Bind(observation, out string note);
+        return Locate(observation, _height?.AddTo(equations, observation) ?? equations, note);
     }
 
     private protected abstract Fix Locate(Observation observation, Equation[] equations, string note);

@@ -47,7 +47,13 @@ public sealed class Residual
             normalized,
             redundancy,
             isExcluded
-        ) { }
+        )
+    {
+        if (redundancy > LeastRedundancy)
+        {
+            Standardized = equation.Noise.Distribution.Score(normalized).Value / Math.Sqrt(redundancy);
+        }
+    }
 
     public string Point { get; }
     public string Sensor { get; }
@@ -61,7 +67,10 @@ public sealed class Residual
     /// <summary>The reading's stated sigma.</summary>
     public double Sigma { get; }
 
-    /// <summary>The residual over its own sigma (Baarda's w); 0 where the reading has no redundancy.</summary>
+    /// <summary>
+    /// The residual over its own sigma (Baarda's w); 0 where the reading has no redundancy. Under an error model it is
+    /// the normal value that is as rare.
+    /// </summary>
     public double Standardized { get; }
 
     /// <summary>The share of an error in this reading that shows in its residual, from 0 to 1.</summary>

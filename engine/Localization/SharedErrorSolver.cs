@@ -14,6 +14,9 @@ internal sealed class SharedErrorSolver(ISolver inner, SharedErrors shared) : IS
     public string Description =>
         $"{inner.Description}, with the uncertainty of the {(IncludesNetwork ? "network" : "body")}";
 
+    public ISolver ForTrials =>
+        field ??= ReferenceEquals(inner.ForTrials, inner) ? this : new SharedErrorSolver(inner.ForTrials, shared);
+
     public Solution Solve(Equation[] equations, Solution? hint = null) =>
         Widen(equations, inner.Solve(equations, hint));
 
@@ -39,6 +42,14 @@ internal sealed class SharedErrorSolver(ISolver inner, SharedErrors shared) : IS
         if (!solution.HasPosition)
         {
             return solution;
+        }
+
+        // A step of least squares would undo what a model or a wall has done, so there the sigmas are only widened.
+        if (!solution.IsLinear || Array.Exists(equations, e => e.Noise.Distribution.IsLearned))
+        {
+            return shared.AddedCovariance(equations, solution) is { } added
+                ? solution.With(solution.FullCovariance + added)
+                : solution;
         }
 
         Linearization rows = Linearize(equations, solution);

@@ -68,7 +68,15 @@ internal sealed class SharedErrors(NetworkCovariance? network)
 
     private static Matrix? OfNetwork(NetworkCovariance network, Equation[] equations, in Pose pose)
     {
-        int[] rows = [.. equations.Select(e => e.Sensor.Index).Distinct().SelectMany(network.UncertainRows).Distinct()];
+        int[] rows =
+        [
+            .. equations
+                .Where(e => !e.IsKnowledge)
+                .Select(e => e.Sensor.Index)
+                .Distinct()
+                .SelectMany(network.UncertainRows)
+                .Distinct(),
+        ];
         if (rows.Length == 0)
         {
             return null;
@@ -76,7 +84,7 @@ internal sealed class SharedErrors(NetworkCovariance? network)
 
         Dictionary<int, int> columns = rows.Index().ToDictionary(each => each.Item, each => each.Index);
         Matrix byNetwork = Matrix.Build.Dense(equations.Length, rows.Length);
-        foreach ((int reading, Equation equation) in equations.Index())
+        foreach ((int reading, Equation equation) in equations.Index().Where(each => !each.Item.IsKnowledge))
         {
             foreach ((int row, double slope) in network.Slopes(equation, pose.ToGlobal(equation.Offset)))
             {

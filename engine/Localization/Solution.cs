@@ -35,6 +35,9 @@ internal sealed record Solution(Pose Pose, double Statistic, int DegreesOfFreedo
     /// <summary>The runner-up among the minima, where it fits nearly as well.</summary>
     public Solution? Alternative { get; init; }
 
+    /// <summary>False where curvature or a wall shapes the covariance. Such an error is no noise, and does not average out.</summary>
+    public bool IsLinear { get; init; } = true;
+
     public bool HasPosition => Status is FixStatus.Solved or FixStatus.Ambiguous;
     public int PoseSize => PoseCovariance is null ? PointSize : Pose.Size;
 

@@ -1,4 +1,5 @@
 using LvmTools.Geometry;
+using LvmTools.Localization.Nonlinear;
 using LvmTools.Sensors;
 
 namespace LvmTools.Localization;
@@ -7,11 +8,13 @@ namespace LvmTools.Localization;
 internal sealed class SolverFactory
 {
     private readonly LocalizationOptions _options;
+    private readonly bool _hasModel;
     private readonly ISolver _fresh;
 
     public SolverFactory(Network network, LocalizationOptions options)
     {
         _options = options;
+        _hasModel = network.HasErrorModel;
         if (options.IncludeNetworkUncertainty)
         {
             Shared = new(network.JointCovariance ?? throw new LvmException(FixMessages.NoNetworkCovariance));
@@ -29,11 +32,20 @@ internal sealed class SolverFactory
     /// <param name="previous">A body's last pose, if that is recent.</param>
     public ISolver For(Pose? previous = null) => previous is null ? _fresh : Create(previous);
 
-    private ISolver Create(Pose? previous)
+    /// <summary>The same without the errors that readings share.</summary>
+    public ISolver Unshared(Pose? previous = null)
     {
-        ISolver solver = _options.Body is null
-            ? new PointSolver(_options.Near)
-            : new BodySolver(_options.Near, previous);
-        return Shared is null ? solver : new SharedErrorSolver(solver, Shared);
+        if (_options.Body is null)
+        {
+            return new PosteriorSolver(_options.Near, _options.Within, _hasModel);
+        }
+
+        var leastSquares = new BodySolver(_options.Near, previous);
+        return _hasModel || _options.Within is not null
+            ? new LikeliestPoseSolver(leastSquares, _options.Within)
+            : leastSquares;
     }
+
+    private ISolver Create(Pose? previous) =>
+        Shared is null ? Unshared(previous) : new SharedErrorSolver(Unshared(previous), Shared);
 }

@@ -79,12 +79,17 @@ public static class MonteCarlo
         }
 
         var batch = new BatchLocalizer(seeing, null, new() { Near = position });
-        (double Value, double Sigma)[] truth =
+        (double Value, double Sigma, Sensors.Noise.ErrorDistribution Errors)[] truth =
         [
             .. from column in batch.Layout
             let value = column.Sensor.Expected(column.Quantity, position)
-            select (value, column.Sensor.Sigma(column.Quantity, value)!.Value),
+            select (
+                value,
+                column.Sensor.Sigma(column.Quantity, value)!.Value,
+                column.Sensor.Distribution(column.Quantity.Info())
+            ),
         ];
+        bool hasModel = seeing.HasErrorModel;
         using var buffers = new ThreadLocal<(double[], BatchFix[])>(() =>
             (new double[BatchLocalizer.Share * truth.Length], new BatchFix[BatchLocalizer.Share])
         );
@@ -101,7 +106,9 @@ public static class MonteCarlo
                     i++, column = column + 1 == truth.Length ? 0 : column + 1
                 )
                 {
-                    readings[i] = truth[column].Value + truth[column].Sigma * readings[i];
+                    readings[i] =
+                        truth[column].Value
+                        + truth[column].Sigma * (hasModel ? truth[column].Errors.FromScore(readings[i]) : readings[i]);
                 }
 
                 batch.LocateHere(

@@ -1,6 +1,7 @@
 using LvmTools.Calibration;
 using LvmTools.Campaigns;
 using LvmTools.Diagnostics;
+using LvmTools.ErrorModels;
 using LvmTools.Features;
 using LvmTools.Lighthouse;
 using LvmTools.Localization;
@@ -24,6 +25,7 @@ public enum ChartKind
     Condition,
     Swivel,
     Rail,
+    ErrorModel,
 }
 
 /// <summary>Makes a chart from whatever results a user has at hand.</summary>
@@ -85,6 +87,9 @@ internal static class ChartPicker
                 level
             ),
             ChartKind.Swivel => Charts.Swivel(Some(items.OfType<LighthouseCapture>(), "a Lighthouse capture")[0]),
+            ChartKind.ErrorModel => Charts.ErrorModel(
+                Some(items.OfType<ErrorModel>(), "the result of Measure-LvmErrorModel")[0]
+            ),
             _ => Charts.Rail(Some(items.OfType<RailStep>(), "the steps of Invoke-LvmRailFusion")),
         };
     }
@@ -93,7 +98,7 @@ internal static class ChartPicker
     public static Network NetworkOf(IEnumerable<Fix> fixes) =>
         new(
             fixes
-                .SelectMany(fix => fix.Equations)
+                .SelectMany(fix => fix.Readings)
                 .Select(e => e.Sensor)
                 .Distinct()
                 .OrderBy(sensor => sensor.Index)
@@ -111,6 +116,7 @@ internal static class ChartPicker
             ConditionNumber => ChartKind.Condition,
             LighthouseCapture => ChartKind.Swivel,
             RailStep => ChartKind.Rail,
+            ErrorModel => ChartKind.ErrorModel,
             IPoint point => point.Time is null ? ChartKind.Points : ChartKind.Tracks,
             _ => throw new LvmException(
                 item is null ? "There is nothing to draw." : $"There is no chart of a {item.GetType().Name}."

@@ -138,7 +138,7 @@ public static partial class Charts
         );
         string[] sensors =
         [
-            .. all.SelectMany(verdict => verdict.Fix.Equations)
+            .. all.SelectMany(verdict => verdict.Fix.Readings)
                 .Select(e => e.Sensor)
                 .Distinct()
                 .OrderBy(sensor => sensor.Index)

@@ -42,6 +42,9 @@ internal struct Equation
     /// <summary>Whether the reading puts the target on a sphere about the sensor.</summary>
     public readonly bool IsSphere => Info.Locus == Locus.Sphere;
 
+    /// <summary>Whether it is something that the user knows, and no reading of a sensor.</summary>
+    public readonly bool IsKnowledge => Info.Channel == Channel.Knowledge;
+
     /// <summary>Whether this is the first of two angles that give a direction.</summary>
     public readonly bool IsRay => Info.LeadsPair && HasPartner;
 

@@ -1,4 +1,5 @@
 using LvmTools.Geometry;
+using LvmTools.Sensors.Noise;
 
 namespace LvmTools.Sensors;
 
@@ -37,7 +38,13 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
         bool hasReturns = false;
         foreach (Reading reading in observation.Items)
         {
-            if (reading.Quantity.Info().Checks is not null)
+            QuantityInfo info = reading.Quantity.Info();
+            if (info.Channel == Channel.Knowledge)
+            {
+                continue;
+            }
+
+            if (info.Checks is not null)
             {
                 hasReturns = true;
             }
@@ -166,7 +173,11 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
         equation.Model = sensor.Model;
         equation.Info = info;
         equation.Value = (value + reading.Motion) * toInternal;
-        equation.Noise = new(sigma * toInternal, sensor.Distribution(info));
+        ErrorDistribution distribution = sensor.Distribution(info);
+        equation.Noise = new(
+            sigma * toInternal * (reading.Sigma is null ? 1 : distribution.OwnSigmaFactor),
+            distribution
+        );
         equation.Partner = double.NaN;
         equation.Face = 1;
         equation.Height = reading.Height;

@@ -19,7 +19,11 @@ public sealed class Network
             throw Limits.Exceeded("The number of sensors", Limits.Sensors);
         }
 
-        Prepared = [.. Sensors.Select((sensor, index) => new PreparedSensor(sensor, index) { Source = source })];
+        IsPlanar = Sensors.Any(sensor => sensor.IsInPlan) && !Sensors.Any(sensor => sensor.Position.IsFinite);
+        Prepared =
+        [
+            .. Sensors.Select((sensor, index) => new PreparedSensor(sensor, index, IsPlanar) { Source = source }),
+        ];
         foreach (PreparedSensor sensor in Prepared)
         {
             if (!_byName.TryAdd(sensor.Name, sensor))
@@ -40,6 +44,12 @@ public sealed class Network
     /// its turn about the global x, y and z axes in radians.
     /// </summary>
     public CovarianceMatrix? Covariance => JointCovariance?.OfPoses;
+
+    /// <summary>Whether the errors of some of its sensors have been learned, so that fixes and tests use that model.</summary>
+    public bool HasErrorModel => Sensors.Any(sensor => sensor.LearnedErrors is not null);
+
+    /// <summary>Whether its sensors have x and y only. They and their targets then lie in the plane z = 0.</summary>
+    internal bool IsPlanar { get; }
 
     internal NetworkCovariance? JointCovariance { get; }
     internal PreparedSensor[] Prepared { get; }

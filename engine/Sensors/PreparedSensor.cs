@@ -20,9 +20,11 @@ internal sealed class PreparedSensor
     /// <summary>A beacon's readings do not depend on how it is turned, but its field of view does.</summary>
     private readonly Pose _view;
 
-    public PreparedSensor(Sensor sensor, int index)
+    /// <param name="isInPlane">Whether a missing z is zero.</param>
+    public PreparedSensor(Sensor sensor, int index, bool isInPlane = false)
     {
         Stated = sensor;
+        sensor = isInPlane && sensor.IsInPlan ? sensor with { Z = 0 } : sensor;
         Index = index;
         Model = SensorModel.For(sensor);
         _view = sensor.Pose;
@@ -103,5 +105,6 @@ internal sealed class PreparedSensor
 
     /// <summary>How this sensor's readings of a quantity err, in units of their sigma.</summary>
     public ErrorDistribution Distribution(QuantityInfo quantity) =>
-        quantity.Channel == Channel.Range && HasEchoes ? NormalDistribution.WithEchoes : NormalDistribution.Plain;
+        (ErrorDistribution?)Stated.LearnedErrors?.GetValueOrDefault(quantity.Quantity)
+        ?? (quantity.Channel == Channel.Range && HasEchoes ? NormalDistribution.WithEchoes : NormalDistribution.Plain);
 }

@@ -22,6 +22,9 @@ public enum Quantity
     /// <summary>Seconds from the reference pulse until the first laser plane strikes the target.</summary>
     Sweep1Time,
     Sweep2Time,
+
+    /// <summary>The target's z in the network's frame, in millimetres. It is known beforehand, and no sensor reads it.</summary>
+    Height,
 }
 
 internal static class Sweeps

@@ -34,6 +34,9 @@ internal enum Channel
 {
     Range,
     Direction,
+
+    /// <summary>What the user vouches for. It is never excluded.</summary>
+    Knowledge,
 }
 
 /// <summary>All that the engine knows about a quantity. Code asks this for the property that it needs.</summary>
@@ -68,6 +71,7 @@ internal sealed record QuantityInfo(Quantity Quantity, Measure Measure, Locus Lo
         Direction(Quantity.Sweep2, Quantity.Sweep1),
         SweepTime(Quantity.Sweep1Time, Quantity.Sweep1),
         SweepTime(Quantity.Sweep2Time, Quantity.Sweep2),
+        new(Quantity.Height, Measure.Length, Locus.Plane, Channel.Knowledge),
     ];
 
     /// <summary>The rows by the enum's number, which makes the look-up fast and means nothing else.</summary>

@@ -1,4 +1,5 @@
 using LvmTools.Geometry;
+using LvmTools.Sensors.Noise;
 
 namespace LvmTools.Sensors;
 
@@ -102,11 +103,26 @@ public sealed record Sensor(string Name, SensorKind Kind)
     /// <summary>The full height of the view in elevation, centred on the sensor's xy plane.</summary>
     public double? FieldOfViewElevation { get; init; }
 
+    /// <summary>How its readings really err, by quantity, where that has been learned.</summary>
+    internal IReadOnlyDictionary<Quantity, Mixture>? LearnedErrors { get; init; }
+
+    /// <summary>Whether it has x and y but no z, as in a floor plan.</summary>
+    internal bool IsInPlan => double.IsFinite(X + Y) && double.IsNaN(Z);
+
     internal Vec3 Position => new(X, Y, Z);
 
     internal Pose Pose => new(Position, Rotations.FromDegrees(new(Omega, Phi, Kappa)));
 
     public override string ToString() => Name;
+
+    internal Sensor WithLearnedErrors(Quantity quantity, Mixture mixture) =>
+        this with
+        {
+            LearnedErrors = new Dictionary<Quantity, Mixture>(LearnedErrors ?? new Dictionary<Quantity, Mixture>())
+            {
+                [quantity] = mixture,
+            },
+        };
 
     internal Sensor MovedTo(Vec3 position) => this with { X = position.X, Y = position.Y, Z = position.Z };
 

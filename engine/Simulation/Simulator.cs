@@ -1,5 +1,6 @@
 using LvmTools.Geometry;
 using LvmTools.Sensors;
+using LvmTools.Sensors.Noise;
 using LvmTools.Statistics;
 
 namespace LvmTools.Simulation;
@@ -35,6 +36,9 @@ public sealed class Simulator
     private readonly Network _network;
     private readonly SimulationOptions _options;
     private readonly SeededRandom _random;
+
+    /// <summary>The normal score of each reading's last error, where part of that lasts.</summary>
+    private readonly Dictionary<(string Point, string Target, int Sensor, Quantity Quantity), double> _lastScores = [];
 
     public Simulator(Network network, SimulationOptions? options = null)
     {
@@ -74,7 +78,8 @@ public sealed class Simulator
                 if (target.Normal is not { } normal || (pose.Rotation * normal).Dot(sensor.Pose.Origin - position) > 0)
                 {
                     readings.AddRange(
-                        Read(sensor, position, faults).Select(reading => reading with { Target = target.Name })
+                        Read(sensor, position, faults, (point, target.Name))
+                            .Select(reading => reading with { Target = target.Name })
                     );
                 }
             }
@@ -92,7 +97,12 @@ public sealed class Simulator
             _ => value,
         };
 
-    private IEnumerable<Reading> Read(PreparedSensor sensor, Vec3 position, Fault[] faults)
+    private IEnumerable<Reading> Read(
+        PreparedSensor sensor,
+        Vec3 position,
+        Fault[] faults,
+        (string Point, string Target) of
+    )
     {
         int[] faces = (sensor.Stated.Kind, _options.Face) switch
         {
@@ -100,10 +110,16 @@ public sealed class Simulator
             (SensorKind.Polar, Face.Both) => [1, -1],
             _ => [1],
         };
-        return faces.SelectMany(face => Read(sensor, position, faults, face));
+        return faces.SelectMany(face => Read(sensor, position, faults, of, face));
     }
 
-    private IEnumerable<Reading> Read(PreparedSensor sensor, Vec3 position, Fault[] faults, int face)
+    private IEnumerable<Reading> Read(
+        PreparedSensor sensor,
+        Vec3 position,
+        Fault[] faults,
+        (string Point, string Target) of,
+        int face
+    )
     {
         foreach (Quantity quantity in sensor.Model.Quantities)
         {
@@ -119,7 +135,7 @@ public sealed class Simulator
             double bias = faults
                 .Where(fault => fault.Sensor == sensor.Name && (fault.Quantity ?? quantity) == quantity)
                 .Sum(fault => fault.Bias);
-            double value = exact + bias + _options.NoiseScale * sigma * _random.Normal();
+            double value = exact + bias + _options.NoiseScale * sigma * NextError(sensor, quantity, of);
             yield return new(
                 sensor.Name,
                 quantity,
@@ -134,5 +150,22 @@ public sealed class Simulator
                 );
             }
         }
+    }
+
+    /// <summary>In sigmas. The scores of one point's errors follow each other with the lasting share as their correlation.</summary>
+    private double NextError(PreparedSensor sensor, Quantity quantity, (string Point, string Target) of)
+    {
+        ErrorDistribution distribution = sensor.Distribution(quantity.Info());
+        double score = _random.Normal();
+        if (distribution.LastingShare is > 0 and double lasting)
+        {
+            var key = (of.Point, of.Target, sensor.Index, quantity);
+            score = _lastScores.TryGetValue(key, out double last)
+                ? lasting * last + Math.Sqrt(1 - lasting * lasting) * score
+                : score;
+            _lastScores[key] = score;
+        }
+
+        return distribution.FromScore(score);
     }
 }

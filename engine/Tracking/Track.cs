@@ -18,18 +18,35 @@ internal sealed class Track
     private Belief[] _models;
     private Pose _reference;
 
-    /// <param name="doubt">The factor on the covariance of <paramref name="start"/>.</param>
-    public Track(Solution start, BodyShape? shape, double doubt)
+    public Track(in Pose start, Matrix covariance, BodyShape? shape)
     {
-        (_reference, _shape, _size) = (start.Pose, shape, shape is null ? 3 : 6);
-        Matrix covariance = start.PoseCovariance ?? start.Covariance.ToMatrix();
-        _models = MotionModels.Start(covariance.MapIndexed((i, j, value) => doubt * value * Scale(i) * Scale(j)));
+        _reference = start;
+        _shape = shape;
+        _size = shape is null ? Solution.PointSize : Pose.Size;
+        _models = MotionModels.Start(Scaled(covariance));
+    }
+
+    /// <summary>The latest estimate.</summary>
+    public Pose Pose => _reference;
+
+    /// <summary>Takes a single fix as a reading of the pose, and starts the track if there is none.</summary>
+    /// <returns>The fix, smoothed as far as its noise allows.</returns>
+    public static Solution Follow(ref Track? track, Solution single, ErrorSplit errors, BodyShape? shape)
+    {
+        if (track?.Smooth(single.Pose, errors.Noise) is not { } covariance)
+        {
+            track = new(single.Pose, errors.Noise, shape);
+            covariance = errors.Noise;
+        }
+
+        Pose pose = shape?.WithoutRoll(track.Pose) ?? track.Pose;
+        return single.With(covariance + errors.Lasting) with { Pose = pose, RollAxis = pose.Rotation * shape?.Line };
     }
 
     public void Predict(double seconds) => _models = MotionModels.Predict(_models, seconds);
 
-    /// <param name="ownVerdict">What the epoch's readings alone would exclude; asked only if something seems wrong.</param>
-    public (Solution Solution, bool[]? LeftOut) Update(Equation[] equations, Func<Verdict?> ownVerdict)
+    /// <param name="ownVerdict">What the epoch's readings alone would exclude.</param>
+    public (Solution Solution, bool[]? LeftOut) Update(Equation[] equations, Verdict ownVerdict)
     {
         var candidates = new FaultCandidates(equations, 0.05);
         Belief merged = Belief.Merge(_models);
@@ -42,7 +59,7 @@ internal sealed class Track
             if (Branch.MixtureCost(branches) > Quantiles.ChiSquare(equations.Length, 0.05))
             {
                 branches.AddRange(
-                    Exclusions(candidates, predicted, ownVerdict())
+                    Exclusions(candidates, predicted, ownVerdict)
                         .SelectMany(set =>
                             Branch.Under(set, candidates.Price(set), Linearize(candidates.Kept(set), at), _models)
                         )
@@ -60,19 +77,7 @@ internal sealed class Track
         var likeliest = branches
             .GroupBy(branch => branch.Excluded)
             .MaxBy(set => set.Sum(branch => branch.Belief.Weight))!;
-        _reference = PoseAt(merged.Mean);
-        Column shift = merged.Mean.MapIndexed((i, value) => i < _size ? value : 0);
-        _models =
-        [
-            .. branches
-                .GroupBy(branch => branch.Model)
-                .Select(model => Belief.Merge([.. model.Select(branch => branch.Belief)]))
-                .Select(belief => belief with { Mean = belief.Mean - shift }),
-        ];
-
-        Matrix covariance = merged
-            .Covariance.SubMatrix(0, _size, 0, _size)
-            .MapIndexed((i, j, value) => value / (Scale(i) * Scale(j)));
+        Matrix covariance = Adopt(branches, merged);
         double statistic =
             likeliest.Sum(branch => branch.Belief.Weight * branch.Statistic)
             / likeliest.Sum(branch => branch.Belief.Weight);
@@ -94,7 +99,7 @@ internal sealed class Track
             );
     }
 
-    private static IEnumerable<BigInteger> Exclusions(FaultCandidates candidates, Solution predicted, Verdict? own)
+    private static IEnumerable<BigInteger> Exclusions(FaultCandidates candidates, Solution predicted, Verdict own)
     {
         int[] worstFirst =
         [
@@ -106,7 +111,7 @@ internal sealed class Track
         [
             .. worstFirst.Take(3).Select(FaultCandidates.Bit),
             FaultCandidates.SetOf(worstFirst.Where(part => candidates.MisfitOverPrice(part, predicted) > 1)),
-            own?.Fix.LeftOut is { } leftOut ? candidates.FromMask(leftOut) : 0,
+            own.Fix.LeftOut is { } leftOut ? candidates.FromMask(leftOut) : 0,
             candidates.All,
         ];
 
@@ -114,6 +119,42 @@ internal sealed class Track
         bool areConfirmed = own is { Outcome: Outcome.Consistent };
         return sets.Distinct().Where(set => !set.IsZero && (!areConfirmed || set.IsPowerOfTwo));
     }
+
+    /// <returns>The new covariance; null if the numbers have failed.</returns>
+    private Matrix? Smooth(in Pose measured, Matrix noise)
+    {
+        double[] shift = new double[Pose.Size];
+        (measured.Origin - _reference.Origin).CopyTo(shift);
+        Rotations.Log(measured.Rotation * _reference.Rotation.Transposed).CopyTo(shift.AsSpan(Pose.Turn));
+        Column at = Column.Build.Dense(_size, i => shift[i] * Scale(i));
+        List<Branch> branches =
+        [
+            .. Branch.Under(0, 0, new(at, Scaled(noise).Inverse(), Column.Build.Dense(_size), 0), _models),
+        ];
+        Branch.Normalize(branches);
+        Matrix covariance = Adopt(branches, Belief.Merge([.. branches.Select(branch => branch.Belief)]));
+        return double.IsFinite(covariance.Trace()) ? covariance : null;
+    }
+
+    /// <summary>Moves the reference to the merged mean, and keeps one belief per motion model.</summary>
+    /// <returns>The covariance of the pose.</returns>
+    private Matrix Adopt(List<Branch> branches, Belief merged)
+    {
+        _reference = PoseAt(merged.Mean);
+        Column shift = merged.Mean.MapIndexed((i, value) => i < _size ? value : 0);
+        _models =
+        [
+            .. branches
+                .GroupBy(branch => branch.Model)
+                .Select(model => Belief.Merge([.. model.Select(branch => branch.Belief)]))
+                .Select(belief => belief with { Mean = belief.Mean - shift }),
+        ];
+        return merged
+            .Covariance.SubMatrix(0, _size, 0, _size)
+            .MapIndexed((i, j, value) => value / (Scale(i) * Scale(j)));
+    }
+
+    private Matrix Scaled(Matrix covariance) => covariance.MapIndexed((i, j, value) => value * Scale(i) * Scale(j));
 
     private double Scale(int coordinate) => coordinate < 3 ? 1 : _shape!.Radius;
 

@@ -137,8 +137,8 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
             ];
 
     private protected Network ToNetwork(object value) =>
-        Unwrap(value) is NetworkCalibration calibration
-            ? calibration.Network
+        Unwrap(value) is INetworkResult result
+            ? result.Network
             : Resolve(value, "network", path => NetworkFile.Read(path, ReadOptions));
 
     [return: NotNullIfNotNull(nameof(value))]

@@ -14,7 +14,7 @@ public enum LocalizationMethod
 
 [Cmdlet(VerbsLifecycle.Invoke, "LvmLocalization")]
 [OutputType(typeof(Fix))]
-public sealed class InvokeLvmLocalizationCommand : LvmCmdlet
+public sealed class InvokeLvmLocalizationCommand : LocatingCmdlet
 {
     private Localizer _localizer = null!;
 
@@ -45,12 +45,15 @@ public sealed class InvokeLvmLocalizationCommand : LvmCmdlet
             Refuse(
                 $"to -Method {Method}, which is the paper's procedure for one receiver",
                 nameof(Body),
-                nameof(IncludeNetworkUncertainty)
+                nameof(IncludeNetworkUncertainty),
+                nameof(Within),
+                nameof(Height),
+                nameof(HeightSigma)
             );
         }
 
         Network network = ToNetwork(Network);
-        var options = new LocalizationOptions
+        LocalizationOptions options = Knowledge with
         {
             Body = ToBody(Body),
             Near = Near is null ? null : ToVector(Near, nameof(Near)),
@@ -67,9 +70,11 @@ public sealed class InvokeLvmLocalizationCommand : LvmCmdlet
 
     private protected override void Process()
     {
-        foreach (Observation observation in Observation)
+        foreach (Observation observation in Grouped(Observation))
         {
             WriteObject(_localizer.Locate(observation));
         }
     }
+
+    private protected override void End() => WriteAll(LastGroups().Select(_localizer.Locate));
 }

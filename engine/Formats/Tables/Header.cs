@@ -36,6 +36,7 @@ internal sealed class Header
         {
             if (!used[column])
             {
+                Ignored.Add(titles[column].Stem);
                 CheckUnknown(titles[column], schema, place with { Column = titles[column].Text }, options.Listener);
             }
         }
@@ -54,6 +55,7 @@ internal sealed class Header
     }
 
     public int Width { get; }
+    public HashSet<string> Ignored { get; } = [];
 
     public Binding? this[Field field] => field.Id < _bindings.Length ? _bindings[field.Id] : null;
 

@@ -11,6 +11,9 @@ internal readonly struct Row(Header header, NumberReader numbers, string file, i
 
     public bool Has(Field field) => header[field] is not null;
 
+    /// <summary>Whether the table has a column of this name, less its unit, that the schema does not know.</summary>
+    public bool HasIgnored(string stem) => header.Ignored.Contains(stem);
+
     public LvmException Bad(Field? field, string message) =>
         new(message, new(file, line, field is null ? null : header[field]?.Name ?? field.Header));
 

@@ -1,0 +1,171 @@
+using LvmTools.Geometry;
+using LvmTools.Sensors;
+
+namespace LvmTools.Localization.Nonlinear;
+
+/// <summary>
+/// A point by least squares where that is right, and otherwise from its posterior: under a
+/// learned error model, near a wall of the box, and where the target is level with its beacons.
+/// </summary>
+internal sealed class PosteriorSolver : ISolver
+{
+    /// <summary>Mirror solutions are apart if they lie more than six sigmas from each other. Nearer ones are one wide peak.</summary>
+    private const double SquaredApart = 36;
+
+    /// <summary>A wall that is this many sigmas away makes no difference.</summary>
+    private const double FarFromWall = 4;
+
+    /// <summary>A side counts if it holds this share of the posterior, as it does at a lead in χ² of 12.</summary>
+    private const double LeastSideMass = 0.0025;
+
+    /// <summary>A posterior is no position if its sigma is this share of the range, or if so few samples carry it.</summary>
+    private const double LargestRelativeSigma = 0.6;
+    private const double LeastSamples = 8;
+
+    private readonly PointSolver _leastSquares;
+    private readonly Box? _box;
+    private readonly Vec3? _near;
+    private readonly bool _hasModel;
+
+    public PosteriorSolver(Vec3? near = null, Box? box = null, bool hasModel = false)
+    {
+        _leastSquares = new(near);
+        _near = near;
+        _box = box;
+        _hasModel = hasModel;
+        ForTrials = hasModel || box is not null ? new ScoreSolver(_leastSquares, box) : _leastSquares;
+    }
+
+    public ISolver ForTrials { get; }
+    public string Description =>
+        _hasModel ? "the posterior mean under a learned error model" : _leastSquares.Description;
+
+    public Solution Solve(Equation[] equations, Solution? hint = null)
+    {
+        Solution plain = _leastSquares.Solve(equations);
+        if (!IsLearned(equations) && plain.HasPosition && Unhindered(plain) is { } unhindered)
+        {
+            return unhindered;
+        }
+
+        return Sample(equations, plain) is { } posterior ? Summarize(equations, plain, posterior) : plain;
+    }
+
+    public (double Normalized, double Leverage)[] Examine(Fix fix) =>
+        fix.Solution.IsLinear && !_hasModel ? fix.ExamineLinearly() : new ScoreSolver(_leastSquares, _box).Examine(fix);
+
+    /// <summary>Null where the readings hold no position at all.</summary>
+    public Posterior? Sample(Equation[] equations) => Sample(equations, _leastSquares.Solve(equations));
+
+    public static bool AreApart(Solution one, Solution other) =>
+        Math.Min(PointSolver.Separation(one, other), PointSolver.Separation(other, one)) > SquaredApart;
+
+    /// <summary>Ranges from places that are not in line bound the target on all sides, even where their gradients do not.</summary>
+    private static bool IsBoundedByCurvature(Equation[] equations) =>
+        Array.TrueForAll(equations, e => e.IsSphere || e.IsKnowledge) && !Determinacy.AreInLine(equations);
+
+    /// <summary>Applies the model's coverage factor, except to the part P·h·hᵀ·P that comes from a known height.</summary>
+    private static Sym3 Widened(Equation[] equations, Sym3 covariance)
+    {
+        double factor = Math.Pow(equations.Where(e => !e.IsKnowledge).Max(e => e.Noise.Distribution.CoverageFactor), 2);
+        return factor * covariance + (1 - factor) * Sym3.Outer(KnownHeight.Effect(equations, covariance));
+    }
+
+    private Posterior? Sample(Equation[] equations, Solution plain)
+    {
+        if (!double.IsFinite(plain.Statistic) || !(plain.HasPosition || IsBoundedByCurvature(equations)))
+        {
+            return null;
+        }
+
+        // A mirror solution that least squares dismissed may be the one in the box, or the one that the model prefers.
+        List<Solution> guesses = [.. ScoreSolver.Branches(plain)];
+        if (guesses.Count == 1)
+        {
+            var linear = new LinearStart(equations, Mat3.Identity);
+            IEnumerable<Solution> mirrors = linear.TryUnique(out _)
+                ? []
+                : linear.Candidates().Select(start => PointSolver.Refine(equations, start));
+            guesses.AddRange(
+                mirrors.Where(other => other.HasPosition && PointSolver.Separation(other, plain) > 1).Take(1)
+            );
+        }
+
+        var posterior = new Posterior(equations, guesses, _box);
+        double range = equations.Where(e => !e.IsKnowledge).Average(e => e.Centre.DistanceTo(posterior.Peak));
+        bool isNarrow =
+            posterior.Whole.Covariance.Trace < Math.Pow(LargestRelativeSigma * range, 2) || _box is not null;
+        return isNarrow && posterior.Whole.EffectiveCount >= (plain.HasPosition ? 1 : LeastSamples) ? posterior : null;
+    }
+
+    /// <summary>The least-squares answer, if the box leaves it as it is or merely rules out one of its two solutions.</summary>
+    private Solution? Unhindered(Solution plain)
+    {
+        if (_box is null)
+        {
+            return plain;
+        }
+
+        double Depth(Solution solution) => _box.Depth(solution.Pose.Origin, solution.Covariance.Sigmas);
+        Solution[] possible = Array.FindAll(ScoreSolver.Branches(plain), branch => Depth(branch) > -FarFromWall);
+        if (possible.Length == 0 || !Array.TrueForAll(possible, branch => Depth(branch) > FarFromWall))
+        {
+            return null;
+        }
+
+        return possible is [var only] ? only with { Status = FixStatus.Solved, Reason = "" } : plain;
+    }
+
+    private Solution Summarize(Equation[] equations, Solution plain, Posterior posterior)
+    {
+        Solution From(Moments moments, Vec3 start)
+        {
+            // With stated sigmas alone the best fit is the position, as everywhere, and the posterior only says how far off it may be.
+            Solution best = new[] { start, moments.Mean }
+                .Distinct()
+                .Select(each =>
+                    Reweighting.Scores.Descend(equations, new(Pose.At(each), 0, plain.DegreesOfFreedom), _box)
+                )
+                .MinBy(each => each.Statistic)!;
+            Vec3 position = IsLearned(equations) ? moments.Mean : best.Pose.Origin;
+            return best with
+            {
+                Pose = Pose.At(position),
+                Covariance = Widened(equations, moments.Covariance + Sym3.Outer(position - moments.Mean)),
+                IsLinear =
+                    plain is { Status: FixStatus.Solved, Alternative: null }
+                    && !(_box?.Depth(position, moments.Covariance.Sigmas) < FarFromWall / 2),
+            };
+        }
+
+        if (plain.Alternative is { } mirror && AreApart(plain, mirror))
+        {
+            bool IsOnFirstSide(Vec3 position) =>
+                position.DistanceTo(plain.Pose.Origin) < position.DistanceTo(mirror.Pose.Origin);
+            Moments first = posterior.Within(IsOnFirstSide);
+            Moments second = posterior.Within(position => !IsOnFirstSide(position));
+            if (
+                Math.Min(first.Mass, second.Mass) > LeastSideMass
+                && Math.Min(first.EffectiveCount, second.EffectiveCount) > LeastSamples
+            )
+            {
+                Solution one = From(first, first.Mean);
+                Solution other = From(second, second.Mean);
+                if (plain.Status == FixStatus.Solved)
+                {
+                    return one with { Alternative = other };
+                }
+
+                return first.Mass >= second.Mass
+                    ? Minima.Undecided(one, other, _near is not null)
+                    : Minima.Undecided(other, one, _near is not null);
+            }
+        }
+
+        Solution whole = From(posterior.Whole, posterior.Peak);
+        return plain.HasPosition ? whole : whole with { Reason = FixMessages.PoorlyKnown(equations, whole.Covariance) };
+    }
+
+    private bool IsLearned(Equation[] equations) =>
+        _hasModel && Array.Exists(equations, e => e.Noise.Distribution.IsLearned);
+}

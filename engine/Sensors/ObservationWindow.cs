@@ -1,0 +1,67 @@
+namespace LvmTools.Sensors;
+
+/// <summary>
+/// Joins readings that arrive one by one into observations. A point's round ends when its window has passed, or when a
+/// sensor comes again.
+/// </summary>
+/// <param name="seconds">How long a round may take.</param>
+internal sealed class ObservationWindow(double seconds)
+{
+    private readonly OrderedDictionary<string, List<Observation>> _open = [];
+
+    public static IEnumerable<Observation> Group(IEnumerable<Observation> observations, double seconds)
+    {
+        var window = new ObservationWindow(seconds);
+        return observations.SelectMany(window.Add).Concat(window.Flush());
+    }
+
+    /// <returns>The rounds that this observation shows to be complete.</returns>
+    public List<Observation> Add(Observation observation)
+    {
+        double now = observation.Time
+            ?? throw new LvmException(
+                $"Point {Words.Quote(observation.Point)} has no time, so -Window cannot group its readings."
+            );
+        bool Repeats(Observation earlier) =>
+            earlier.Items.Any(old =>
+                observation.Items.Any(next =>
+                    (next.Sensor, next.Target, next.Quantity) == (old.Sensor, old.Target, old.Quantity)
+                )
+            );
+        bool IsOver(List<Observation> round) =>
+            !(Math.Abs(now - round[0].Time!.Value) <= seconds)
+            || (round[0].Point == observation.Point && round.Exists(Repeats));
+
+        List<Observation> complete = [.. _open.Values.Where(IsOver).Select(Join)];
+        foreach (Observation round in complete)
+        {
+            _open.Remove(round.Point);
+        }
+
+        _open.TryAdd(observation.Point, []);
+        _open[observation.Point].Add(observation);
+        return complete;
+    }
+
+    /// <summary>The rounds that are still open.</summary>
+    public IEnumerable<Observation> Flush()
+    {
+        foreach (List<Observation> round in _open.Values)
+        {
+            yield return Join(round);
+        }
+
+        _open.Clear();
+    }
+
+    /// <summary>The mean time is taken from the first, so that large times keep their digits.</summary>
+    private static Observation Join(List<Observation> round)
+    {
+        double first = round[0].Time!.Value;
+        return new(
+            round[0].Point,
+            first + Math.Round(round.Average(each => each.Time!.Value - first), 9),
+            round.SelectMany(each => each.Items)
+        );
+    }
+}
