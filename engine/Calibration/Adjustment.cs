@@ -35,6 +35,12 @@ internal sealed class Adjustment
         GlobalCovariance = _toDatum.Apply(normal.GlobalCovariance, vector => vector.Global);
         _blockCovariances = new Matrix[problem.BlockCount];
         ExamineBlocks(normal, listener);
+        if (Layout.Rules.Tethers is not null)
+        {
+            // Tethers are no measurements, so the test is of the other rows alone.
+            Statistic = Rows.Sum(row => row.Misfit * row.Misfit);
+            DegreesOfFreedom = (int)Math.Round(Rows.Sum(row => row.Redundancy));
+        }
     }
 
     public NetworkProblem Problem { get; }
@@ -150,10 +156,9 @@ internal sealed class Adjustment
             var shares = new BlockVector(normal.WeakestMotion(), []);
             double Share(Node sensor) => Problem.UnknownsOf(sensor).In(shares).ToArray().Sum();
             double largest = Layout.PlacedSensors.Max(Share);
-            throw CalibrationErrors.TooFewPoints(
-                Layout
-                    .PlacedSensors.Where(sensor => !(Share(sensor) < LooseShare * largest))
-                    .Select(sensor => sensor.Name)
+            throw CalibrationErrors.NotHeld(
+                Layout.Survey,
+                Layout.PlacedSensors.Where(sensor => !(Share(sensor) < LooseShare * largest))
             );
         }
     }

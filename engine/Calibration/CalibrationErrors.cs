@@ -6,6 +6,8 @@ namespace LvmTools.Calibration;
 /// <summary>Says in the user's terms why a network cannot be calibrated.</summary>
 internal static class CalibrationErrors
 {
+    private const int EnoughPoints = 10;
+
     public static LvmException Unsolvable(string message) => new(Problem.Unsolvable, message);
 
     public static LvmException CannotHold(string sensor) =>
@@ -70,10 +72,35 @@ internal static class CalibrationErrors
             return points.Length == 0 ? sensor.Name : $"{sensor.Name} (it shares {Words.List(points, most: 5)})";
         }
 
-        return TooFewPoints(furthest.Missing.Select(WithCommonPoints));
+        return SeeEnough(furthest.Survey, furthest.Missing)
+            ? WeakGeometry(furthest.Survey, furthest.Missing)
+            : TooFewPoints(furthest.Missing.Select(WithCommonPoints));
     }
 
-    public static LvmException TooFewPoints(IEnumerable<string> sensors) =>
+    public static LvmException NotHeld(Survey survey, IEnumerable<Node> sensors) =>
+        SeeEnough(survey, sensors)
+            ? WeakGeometry(survey, sensors)
+            : TooFewPoints(sensors.Select(sensor => sensor.Name));
+
+    private static int CommonPoints(Survey survey, Node sensor) =>
+        survey.Subjects.Count(subject =>
+            subject.ReadingsBy(sensor).Any() && (subject.Control is not null || subject.Equations.Length > 3)
+        );
+
+    /// <summary>Whether each shares as many points as even beacons need, so that their number is not the trouble.</summary>
+    private static bool SeeEnough(Survey survey, IEnumerable<Node> sensors) =>
+        sensors.All(sensor => CommonPoints(survey, sensor) >= EnoughPoints);
+
+    private static LvmException WeakGeometry(Survey survey, IEnumerable<Node> sensors) =>
+        Unsolvable(
+            Invariant(
+                $"The readings do not fix {Node.Names(sensors)}, though each shares at least {sensors.Min(sensor => CommonPoints(survey, sensor))} points. "
+            )
+                + "The points lie on one line or in one plane with the sensors, or are spread too little for the noise. "
+                + "Measure points at other heights, or give rough positions in the network, or -Control."
+        );
+
+    private static LvmException TooFewPoints(IEnumerable<string> sensors) =>
         Unsolvable(
             $"There are too few common points to place {Words.List(sensors)}, or they lie on one line. "
                 + "A polar station needs three that others can locate (two if levelled), any other sensor four, "
@@ -89,7 +116,8 @@ internal static class CalibrationErrors
     public static LvmException NoMinimum() =>
         Unsolvable(
             "The adjustment found no minimum. "
-                + "Check for mistaken point names, wrong units, and control in another frame or handedness."
+                + "Check for mistaken point names, wrong units, and control in another frame or handedness. "
+                + "Beacons that lie in one plane with the points need rough positions in the network."
         );
 
     public static LvmException WrongNumberOfPoints(int count) =>

@@ -23,6 +23,33 @@ public static class Calibrator
         }
 
         Survey survey = SurveyBuilder.Build(network, observations, options, listener);
+        var rough = new Lazy<Layout?>(() => RoughStart.Find(survey, options, listener.Cancellation));
+        try
+        {
+            return FromReadings(survey, rough, options, listener) ?? FromRoughStart(rough.Value!, options, listener);
+        }
+        catch (LvmException failure) when (failure.Problem == Problem.Unsolvable && rough.Value is not null)
+        {
+            return FromRoughStart(rough.Value, options, listener);
+        }
+    }
+
+    private static NetworkCalibration FromRoughStart(Layout rough, CalibrationOptions options, IListener listener)
+    {
+        var findings = new CalibrationFindings();
+        findings.Doubts.Add(CalibrationWarnings.Tethered(rough));
+        Adjustment adjustment = new NetworkFitter(options, findings, listener).Fit(rough, conflict: new((string?)null));
+        return new ResultBuilder(adjustment, findings, options, listener).Build();
+    }
+
+    /// <returns>Null if the rough start is the better one.</returns>
+    private static NetworkCalibration? FromReadings(
+        Survey survey,
+        Lazy<Layout?> rough,
+        CalibrationOptions options,
+        IListener listener
+    )
+    {
         var search = new StartSearch(survey, FreeParameters.Requested(survey, options), options.Levelled, listener);
         Layout unframed = search.Run();
         Layout framed = unframed.Copy();
@@ -31,6 +58,15 @@ public static class Calibrator
             IsMirrorAmbiguous = new Framing(framed, options).Apply(),
             Rivals = [.. search.Rivals],
         };
+        if (
+            !new Framing(framed, options).IsAnchored
+            && rough.Value is { } start
+            && RoughStart.HasStrayed(framed, start)
+        )
+        {
+            return null;
+        }
+
         Layout layout = PlaceAllSubjects(framed, survey, options, listener);
         var conflict = new Lazy<string?>(new ConstraintConflicts(unframed, framed, options).Explain);
         try

@@ -96,7 +96,10 @@ internal sealed class Datum
             for (int axis = 0; axis < (node.HasOrientation ? Pose.Size : Pose.Turn); axis++)
             {
                 bool isShift = axis < Pose.Turn;
-                if (!_problem.UnknownsOf(node).Axes.Contains(axis) || (isShift && node.Control is not null))
+                if (
+                    !_problem.UnknownsOf(node).Axes.Contains(axis)
+                    || (isShift && (node.Control is not null || _problem.Layout.Rules.Tethers is not null))
+                )
                 {
                     held += (isShift ? 1 : Size * Size) * motion.Row(axis).OuterProduct(motion.Row(axis));
                 }

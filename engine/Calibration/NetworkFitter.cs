@@ -7,7 +7,18 @@ namespace LvmTools.Calibration;
 /// <summary>The adjustments of one calibration, from a layout that stands in the user's frame to the last one.</summary>
 internal sealed class NetworkFitter(CalibrationOptions options, CalibrationFindings findings, IListener listener)
 {
-    public Adjustment Adjust(Layout layout) => new(new(layout), listener, new Framing(layout, options).Restore);
+    public Adjustment Adjust(Layout layout)
+    {
+        if (layout.Rules.Tethers is null)
+        {
+            return new(new(layout), listener, new Framing(layout, options).Restore);
+        }
+
+        layout.Rules = layout.Rules with { DampsFlatPoints = true };
+        return new(new(layout), listener, atMinimum: () =>
+            layout.Rules = layout.Rules with { DampsFlatPoints = false }
+        );
+    }
 
     /// <param name="conflict">Says so if the control or the levelling is at fault.</param>
     public Adjustment Fit(Layout layout, Lazy<string?> conflict)

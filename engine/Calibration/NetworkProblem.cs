@@ -99,6 +99,7 @@ internal sealed class NetworkProblem : IBlockProblem
             AddReadings(node, rows, sources);
             AddRoll(node, rows, sources);
             AddControl(node, rows, sources);
+            AddTether(node, rows, sources);
         }
 
         foreach (Tie tie in _blocks[block].Ties)
@@ -280,6 +281,36 @@ internal sealed class NetworkProblem : IBlockProblem
             AddShiftSlopes(node, slope, rows);
             rows.EndRow(slope.Dot(known - Layout.PositionOf(node)));
             sources?.Add(new(RowKind.Control, node, axis));
+        }
+    }
+
+    private void AddTether(Node node, SparseRows rows, List<RowSource>? sources)
+    {
+        if (Layout.Rules.Tethers is not { } tethers || !tethers.TryGetValue(node.Index, out Tether tether))
+        {
+            return;
+        }
+
+        for (int axis = 0; axis < 3; axis++)
+        {
+            AddShiftSlopes(node, Vec3.Axis(axis) / tether.Sigma, rows);
+            rows.EndRow((tether.Position - Layout.PositionOf(node))[axis] / tether.Sigma);
+            sources?.Add(RowSource.Prior);
+        }
+
+        if (Layout.Rules.DampsFlatPoints && !node.IsSensor)
+        {
+            // A row without a misfit shortens the steps and leaves the minimum where it is.
+            PointSolver.Accumulate(
+                [.. node.Equations.Select(e => e with { Sensor = _sensors[e.Sensor.Index] ?? e.Sensor })],
+                Layout.PositionOf(node),
+                out Sym3 normal,
+                out _
+            );
+            (Vec3 stiffness, Mat3 axes) = normal.Eigen();
+            double lacking = node.Equations.Length / (tether.Reach * tether.Reach) - stiffness.X;
+            AddShiftSlopes(node, Math.Sqrt(Math.Max(0, lacking)) * axes[0], rows);
+            rows.EndRow(0);
         }
     }
 

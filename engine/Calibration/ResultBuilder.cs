@@ -78,11 +78,17 @@ internal sealed class ResultBuilder(
 
     private void RequireUsable()
     {
+        // Tethers keep everything finite, and the last steps along so flat a valley change no coordinate by a sigma.
+        if (_layout.Rules.Tethers is not null && double.IsFinite(adjustment.Statistic))
+        {
+            return;
+        }
+
         double largestSigma = Determinacy.LargestRelativeSigma * adjustment.Datum.Size;
         Node[] loose = Array.FindAll(_sensors, sensor => !(adjustment.SigmaOf(sensor) < largestSigma));
         if (loose.Length > 0)
         {
-            throw CalibrationErrors.TooFewPoints(loose.Select(sensor => sensor.Name));
+            throw CalibrationErrors.NotHeld(_layout.Survey, loose);
         }
 
         if (!adjustment.StopReason.IsMinimum())
@@ -191,6 +197,11 @@ internal sealed class ResultBuilder(
             parts.Add(
                 $"{(anchors.Length == 0 ? "free network" : "partly free")}, with {Words.Count(free, "inner constraint")}"
             );
+        }
+
+        if (_layout.Rules.Tethers is not null && anchors.Length < 3)
+        {
+            parts.Add("rough positions as weak knowledge");
         }
 
         if (options.Levelled)

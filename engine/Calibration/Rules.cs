@@ -20,6 +20,12 @@ internal sealed record Rules
     /// <summary>Whether the body's targets may move within their sigmas. Starting values do without.</summary>
     public bool FreesTargets { get; init; }
 
+    /// <summary>By the nodes' indices, where the readings alone do not hold the network. They also give it its frame.</summary>
+    public IReadOnlyDictionary<int, Starting.Tether>? Tethers { get; init; }
+
+    /// <summary>Whether tethered nodes take short steps across their partners' plane, where the gradients vanish.</summary>
+    public bool DampsFlatPoints { get; init; }
+
     public bool Uses(in Equation equation) => HasScale || !equation.Observes(DatumFeatures.Scale);
 
     /// <summary>Of shift x, y, z (0 to 2) and turn x, y, z (3 to 5).</summary>
