@@ -20,8 +20,9 @@ IConfig config = ManualConfig
     .WithOptions(ConfigOptions.DisableLogFile)
     .AddJob(Job.Default.WithWarmupCount(3).WithIterationCount(8).WithToolchain(InProcessEmitToolchain.Instance));
 Dictionary<string, double> rates = BenchmarkRunner
-    .Run<Solving>(config)
-    .Reports.ToDictionary(
+    .Run([typeof(Solving), typeof(RealHall)], config)
+    .SelectMany(summary => summary.Reports)
+    .ToDictionary(
         report => report.BenchmarkCase.Descriptor.WorkloadMethod.Name,
         report => 1e9 / report.ResultStatistics.Median
     );
@@ -70,3 +71,9 @@ foreach (
         )
     );
 }
+
+Console.WriteLine(
+    Invariant(
+        $"A fix from 20 anchors under a learned model: {1000 / rates[nameof(RealHall.LearnedFix)]:F2} ms, target 2"
+    )
+);

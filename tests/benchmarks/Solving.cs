@@ -1,8 +1,6 @@
 using BenchmarkDotNet.Attributes;
-using LvmTools.Geometry;
 using LvmTools.Localization;
 using LvmTools.Planning;
-using LvmTools.Sensors;
 using LvmTools.Simulation;
 
 namespace LvmTools.Benchmarks;
