@@ -42,7 +42,7 @@ internal sealed class Factory(int seed)
             double[] ranges =
             [
                 .. Network.Sensors.Select(anchor =>
-                    at.DistanceTo(new(anchor.X, anchor.Y, anchor.Z))
+                    double.Hypot(double.Hypot(at.X - anchor.X, at.Y - anchor.Y), at.Z - anchor.Z)
                     + Offset
                     + 40 * Normal()
                     + (_random.Next(3) == 0 ? 0 : 300 * Math.Exp(0.9 * Normal()))
