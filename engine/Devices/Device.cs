@@ -81,6 +81,18 @@ public sealed class Device : IDisposable
     /// <summary>The body that a simulation observes, if any.</summary>
     public Body? Body => Scene?.Options.Body;
 
+    /// <summary>Of the air, in °C. A new one holds for all that arrives from now on.</summary>
+    public double? Temperature
+    {
+        get => field ?? (Protocol == Protocol.Cricket ? Options.Temperature : null);
+        set
+        {
+            double celsius = Sound.RequireAir(value ?? double.NaN);
+            Link.PostAir(Encoding.ASCII.GetBytes(Invariant($"{celsius}")));
+            field = celsius;
+        }
+    }
+
     internal DeviceOptions Options { get; }
     internal Decoder Decoder { get; }
     internal ILink Link { get; }
@@ -246,6 +258,13 @@ public sealed class Device : IDisposable
         {
             BytesRead += received.Bytes.Length;
             Decoder.Receive(received.Time, received.Bytes);
+        }
+        else if (
+            chunk is { Kind: ChunkKind.Air } air
+            && Formats.Tables.NumberReader.TryPlain(Encoding.ASCII.GetString(air.Bytes), out double celsius)
+        )
+        {
+            Decoder.AirTemperature = Sound.RequireAir(celsius);
         }
         else if (chunk?.Kind == ChunkKind.Gap || double.IsPositiveInfinity(Link.Clock))
         {

@@ -38,6 +38,7 @@ internal static class NetworkTable
     ];
 
     private static readonly Field Echoes = new("has_echoes");
+    private static readonly Field Temperature = new("temperature_c", Dimension.Temperature);
 
     /// <summary>A bare "index" or "scale" usually means something else, so those count only with their unit.</summary>
     private static readonly (ParameterKind Kind, Field Field)[] Parameters =
@@ -75,6 +76,7 @@ internal static class NetworkTable
         new(SigmaSweep, s => s.SigmaSweep),
         new(SigmaTwoWay, s => s.SigmaTwoWay),
         .. Parameters.Select(parameter => new Cell<Sensor>(parameter.Field, s => parameter.Kind.Read(s))),
+        new(Temperature, s => s.Temperature),
         new(Echoes, s => s.HasEchoes switch
             {
                 true => "yes",
@@ -164,6 +166,7 @@ internal static class NetworkTable
             SigmaSweep = row.Positive(SigmaSweep),
             SigmaTwoWay = row.Positive(SigmaTwoWay),
             HasEchoes = row.YesOrNo(Echoes),
+            Temperature = ObservationTable.Celsius(row, Temperature),
             Tilt1 = row.Optional(Tilt1),
             Tilt2 = row.Optional(Tilt2),
             Offset = row.Optional(Offset),

@@ -25,6 +25,8 @@ internal static class ObservationTable
         Lookalikes = ["hi", "ih"],
     };
 
+    private static readonly Field AirTemperature = new("air_temperature_c", Dimension.Temperature);
+
     /// <summary>Each quantity's columns, in the order in which a row's readings are given.</summary>
     private static readonly QuantityColumns[] Columns =
     [
@@ -53,6 +55,7 @@ internal static class ObservationTable
             SigmaPpm,
             TargetHeight,
             InstrumentHeight,
+            AirTemperature,
             .. Columns.Select(c => c.Motion).OfType<Field>(),
             .. Columns.Select(c => c.Value),
             .. Columns.Select(c => c.Sigma).Distinct(),
@@ -73,6 +76,7 @@ internal static class ObservationTable
                     row.Readings.FirstOrDefault(reading => Columns[PlaceOf(reading)].Sigma == sigma)?.Sigma
                 )),
             new(SigmaPpm, row => Find(row, Quantity.Distance)?.SigmaPpm),
+            new(AirTemperature, row => row.Readings[0].AirTemperature),
             new(TargetHeight, row => row.Readings[0].Height is not 0 and var height ? height : null),
             .. Columns
                 .Where(column => column.Motion is not null)
@@ -108,6 +112,7 @@ internal static class ObservationTable
         string sensor = row.Name(SensorName),
             target = row.OptionalName(TargetName) ?? "";
         double height = (row.Optional(TargetHeight) ?? 0) - (row.Optional(InstrumentHeight) ?? 0);
+        double? air = Celsius(row, AirTemperature);
         List<Reading> readings = new(2);
         bool hasColumns = false;
         foreach ((Quantity quantity, Field column, Field sigma, Field? motion) in Columns)
@@ -138,6 +143,7 @@ internal static class ObservationTable
                         Sigma = ppm > 0 ? row.NotNegative(sigma) : row.Positive(sigma),
                         SigmaPpm = ppm,
                         Height = height,
+                        AirTemperature = air,
                         Motion = motion is null ? 0 : row.Optional(motion) ?? 0,
                         Source = row.Source,
                     }
@@ -153,6 +159,11 @@ internal static class ObservationTable
             );
     }
 
+    public static double? Celsius(Row row, Field field) =>
+        row.Optional(field) is not { } celsius ? null
+        : Sound.IsAir(celsius) ? celsius
+        : throw row.Bad(field, Sound.NotAir);
+
     private static Reading? Find(ReadingRow row, Quantity quantity) =>
         row.Readings.FirstOrDefault(reading => reading.Quantity == quantity);
 
@@ -162,7 +173,11 @@ internal static class ObservationTable
     /// <summary>Whether two readings fit into one row, and come out of it in this order.</summary>
     private static bool CanFollow(Reading last, Reading next)
     {
-        bool isSameSight = next.Sensor == last.Sensor && next.Target == last.Target && next.Height == last.Height;
+        bool isSameSight =
+            next.Sensor == last.Sensor
+            && next.Target == last.Target
+            && next.Height == last.Height
+            && next.AirTemperature == last.AirTemperature;
         bool sigmasClash = Columns[PlaceOf(next)].Sigma == Columns[PlaceOf(last)].Sigma && next.Sigma != last.Sigma;
         return isSameSight && PlaceOf(next) > PlaceOf(last) && !sigmasClash;
     }

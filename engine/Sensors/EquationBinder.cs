@@ -106,9 +106,30 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
                 // Unless told better, take the two ways as independent and equally noisy.
                 ref Equation forth = ref equations[index];
                 double sigma = forth.Sensor.Sigma(back.Quantity, back.Value, back.Sigma) ?? Math.Sqrt(2) * forth.Sigma;
-                forth.TwoWay = new(back.Value - forth.Value, sigma);
+                forth.TwoWay = new(
+                    back.Value * Sound.Correction(forth.Sensor.Stated.Temperature, back.AirTemperature) - forth.Value,
+                    sigma
+                );
             }
         }
+    }
+
+    /// <summary>Beside a sound system that is corrected, a laser's ranges need no warning.</summary>
+    private double AirCorrection(PreparedSensor sensor, Reading reading)
+    {
+        if (
+            sensor.Stated.Temperature is null
+            && _reported.Add($"air {sensor.System}")
+            && (
+                sensor.Distribution(Quantity.Distance.Info()).HasEchoes
+                || network.Sensors.All(each => each.Temperature is null)
+            )
+        )
+        {
+            listener.OnWarning(ReadingMessages.AirNotUsed(sensor));
+        }
+
+        return Sound.Correction(sensor.Stated.Temperature, reading.AirTemperature);
     }
 
     private void ReportOnce(string cause, LvmException problem)
@@ -165,6 +186,11 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
         if (body is not null && target is null)
         {
             return ReadingMessages.UnknownTarget(body, reading);
+        }
+
+        if (reading.AirTemperature is not null && info.Channel == Channel.Range)
+        {
+            value *= AirCorrection(sensor, reading);
         }
 
         double toInternal = 1 / info.UserScale;

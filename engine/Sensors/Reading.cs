@@ -20,6 +20,13 @@ public sealed record Reading(string Sensor, Quantity Quantity, double Value)
     /// </summary>
     public double Motion { get; init; }
 
+    /// <summary>In °C. It corrects the ranges of a sensor that states the temperature which they assume.</summary>
+    public double? AirTemperature
+    {
+        get;
+        init => field = value is { } celsius ? Sound.RequireAir(celsius) : null;
+    }
+
     internal Source Source { get; init; }
 
     public override string ToString() => Invariant($"{Sensor}{(Target == "" ? "" : "→" + Target)} {Quantity} {Value}");

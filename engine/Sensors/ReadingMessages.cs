@@ -50,4 +50,7 @@ internal static class ReadingMessages
 
     private static LvmException At(Reading reading, string? column, string message) =>
         new(message, reading.Source.At(column));
+
+    public static string AirNotUsed(PreparedSensor sensor) =>
+        $"The air temperature is not used for {sensor.System}. If its ranges come from sound, give the temperature that they assume as temperature_c in the network.";
 }

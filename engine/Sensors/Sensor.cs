@@ -46,6 +46,13 @@ public sealed record Sensor(string Name, SensorKind Kind)
     /// </summary>
     public bool? HasEchoes { get; init; }
 
+    /// <summary>For a sound system, the air temperature in °C that its ranges assume.</summary>
+    public double? Temperature
+    {
+        get;
+        init => field = value is { } celsius ? Sound.RequireAir(celsius) : null;
+    }
+
     /// <summary>A true distance d is read as <c>d·(1 + RangeScale/10⁶) + RangeOffset</c>.</summary>
     public double? RangeOffset { get; init; }
 

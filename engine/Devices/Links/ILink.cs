@@ -11,6 +11,9 @@ internal enum ChunkKind
 
     /// <summary>The user asked for fresh readings from here on.</summary>
     Mark = '*',
+
+    /// <summary>The user gave a new air temperature, in °C as text.</summary>
+    Air = '~',
 }
 
 /// <param name="Time">Seconds since 1970; a simulation counts from zero.</param>
@@ -32,6 +35,9 @@ internal interface ILink : IDisposable
 
     /// <summary>Puts a mark after all that has arrived so far. False if no mark will come.</summary>
     bool Mark();
+
+    /// <summary>Puts a new temperature after all that has arrived so far, so that a replay changes at the same place.</summary>
+    void PostAir(byte[] celsius);
 }
 
 /// <summary>A serial port or a socket.</summary>

@@ -115,6 +115,8 @@ internal sealed class LiveLink : ILink
         }
     }
 
+    public void PostAir(byte[] celsius) => Post(ChunkKind.Air, celsius);
+
     public bool Mark()
     {
         Post(ChunkKind.Mark, []);
@@ -152,7 +154,7 @@ internal sealed class LiveLink : ILink
                 Array.ForEach(
                     [
                         new(ChunkKind.Gap, gone[^1].Time, []),
-                        .. gone.Where(old => old.Kind == ChunkKind.Mark),
+                        .. gone.Where(old => old.Kind is ChunkKind.Mark or ChunkKind.Air),
                         .. all[gone.Length..],
                     ],
                     _waiting.Enqueue

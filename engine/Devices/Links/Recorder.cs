@@ -10,7 +10,7 @@ namespace LvmTools.Devices.Links;
 /// </summary>
 internal sealed class Recorder : IDisposable
 {
-    public static readonly JsonFormat Format = new("LvmTools.Recording", 1);
+    public static readonly JsonFormat Format = new("LvmTools.Recording", 2);
 
     private readonly string _path;
     private readonly byte[] _heading;

@@ -45,6 +45,9 @@ internal sealed class ReplayLink : ILink
 
     public void Send(byte[] bytes) { }
 
+    public void PostAir(byte[] celsius) =>
+        throw new LvmException("A replay keeps its own temperatures. Give -Temperature when you open it.");
+
     /// <summary>Where the live run skipped ahead to fresh readings, so does its replay.</summary>
     public bool Mark() =>
         Options is not null && _marksTaken < (_marks ??= Events().Count(chunk => chunk.Kind == ChunkKind.Mark));

@@ -6,6 +6,7 @@ namespace LvmTools.Devices.Links;
 internal sealed class SimulatedLink(Emulator emulator, Recorder? recorder) : ILink
 {
     private bool _isMarked;
+    private byte[]? _air;
 
     public Emulator Emulator => emulator;
     public double Clock => emulator.Time;
@@ -13,9 +14,14 @@ internal sealed class SimulatedLink(Emulator emulator, Recorder? recorder) : ILi
 
     public Chunk? Take()
     {
-        byte[] bytes = _isMarked ? [] : emulator.Next();
-        var chunk = new Chunk(_isMarked ? ChunkKind.Mark : ChunkKind.Received, Math.Round(Clock, 6), bytes);
-        _isMarked = false;
+        ChunkKind kind =
+            _air is not null ? ChunkKind.Air
+            : _isMarked ? ChunkKind.Mark
+            : ChunkKind.Received;
+        byte[] bytes = _air ?? (_isMarked ? [] : emulator.Next());
+        var chunk = new Chunk(kind, Math.Round(Clock, 6), bytes);
+        _isMarked &= kind != ChunkKind.Mark;
+        _air = null;
         recorder?.Write(chunk);
         return chunk;
     }
@@ -25,6 +31,8 @@ internal sealed class SimulatedLink(Emulator emulator, Recorder? recorder) : ILi
         recorder?.Write(new(ChunkKind.Sent, Math.Round(Clock, 6), bytes));
         emulator.Receive(System.Text.Encoding.ASCII.GetString(bytes));
     }
+
+    public void PostAir(byte[] celsius) => _air = celsius;
 
     public bool Mark() => _isMarked = true;
 

@@ -13,7 +13,7 @@ internal sealed partial class CricketDecoder(DeviceOptions options) : LineDecode
     /// <summary>Every beacon chirps within this many seconds.</summary>
     private const double Round = 1.5;
 
-    private readonly double _speed = Sound.Speed(options.Temperature ?? 20);
+    private readonly double _firstSpeed = Sound.Speed(options.Temperature ?? 20);
     private readonly List<Reading> _open = [];
     private double _opened;
     private string _keys = "",
@@ -22,6 +22,10 @@ internal sealed partial class CricketDecoder(DeviceOptions options) : LineDecode
     private bool _hasWarned;
 
     public override double Holding => _open.Count > 0 ? _opened : double.PositiveInfinity;
+
+    protected override bool AllowsForAir => true;
+
+    private double Speed => AirTemperature is { } celsius ? Sound.Speed(celsius) : _firstSpeed;
 
     public override void Advance(double time)
     {
@@ -65,7 +69,7 @@ internal sealed partial class CricketDecoder(DeviceOptions options) : LineDecode
             return "half or spliced line";
         }
 
-        if (flight is not null && Options.Temperature is null && !_hasWarned)
+        if (flight is not null && (AirTemperature ?? Options.Temperature) is null && !_hasWarned)
         {
             Warnings.Enqueue(
                 "The air is taken to be at 20 °C. Each degree changes a distance by 0.17 %; give -Temperature."
@@ -82,7 +86,12 @@ internal sealed partial class CricketDecoder(DeviceOptions options) : LineDecode
         _opened = _open.Count == 0 ? time : _opened;
 
         // DB is rounded down to whole centimetres.
-        _open.Add(new(sensor, Quantity.Distance, flight * _speed ?? 10 * centimetres!.Value + 5));
+        _open.Add(
+            new(sensor, Quantity.Distance, flight * Speed ?? 10 * centimetres!.Value + 5)
+            {
+                AirTemperature = flight is null ? AirTemperature : null,
+            }
+        );
         return null;
     }
 

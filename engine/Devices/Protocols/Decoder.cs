@@ -26,7 +26,13 @@ internal abstract class Decoder(DeviceOptions options)
     /// <summary>For a device with a clock of its own, which may run ahead of the host's: the latest time that what has arrived can bear.</summary>
     public virtual double Reached => double.NegativeInfinity;
 
+    /// <summary>In °C, if it has been given since the device was connected.</summary>
+    public double? AirTemperature { get; set; }
+
     protected DeviceOptions Options => options;
+
+    /// <summary>Whether it turns times of flight into ranges itself, which must then not be corrected again.</summary>
+    protected virtual bool AllowsForAir => false;
 
     /// <summary>The one place that maps protocols to their decoders and usual baud rates.</summary>
     public static (Decoder Decoder, int BaudRate) For(DeviceOptions options) =>
@@ -66,10 +72,15 @@ internal abstract class Decoder(DeviceOptions options)
                 new(
                     point,
                     time ?? clock,
-                    options.Target == ""
-                        ? readings
-                        : readings.Select(reading => reading with { Target = options.Target })
+                    options.Target == "" && AirTemperature is null ? readings : readings.Select(Labelled)
                 )
             )
         );
+
+    private Reading Labelled(Reading reading) =>
+        reading with
+        {
+            Target = options.Target == "" ? reading.Target : options.Target,
+            AirTemperature = reading.AirTemperature ?? (AllowsForAir ? null : AirTemperature),
+        };
 }
