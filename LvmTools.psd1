@@ -45,15 +45,18 @@
         'Measure-LvmCoverage'
         'Measure-LvmDistance'
         'Measure-LvmFeature'
-        'Measure-LvmErrorModel', 'Measure-LvmNoise'
+        'Measure-LvmErrorModel'
+        'Measure-LvmNoise'
         'Measure-LvmUncertainty'
         'Merge-LvmPointCloud'
         'New-LvmCampaign'
+        'Set-LvmDevice'
         'Set-LvmSimulation'
         'Show-LvmChart'
         'Test-LvmConsistency'
         'Test-LvmTracker'
         'Update-LvmNetwork'
+        'Watch-LvmNetwork'
     )
     PrivateData          = @{
         PSData = @{ Tags = @('metrology', 'laser-tracker', 'lighthouse', 'iGPS', 'Windows', 'Linux', 'MacOS') }

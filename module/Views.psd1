@@ -35,6 +35,7 @@
     'Reports.Chart' = 'Title:-38:Title', 'Subtitle:0:Subtitle'
     'Diagnostics.Check'         = 'Test:-12:Test', 'Sensor:-12:Sensor', 'Target:-8:Target', 'Statistic:12:Statistic:F2', 'Limit:10:Limit:F2', 'Passed:-6:Passed'
     'Diagnostics.NoiseEstimate' = 'System:-16:System', 'Quantity:-11:Quantity', 'Count:7:Count', 'Mean:10:Mean:G3', 'Sigma:10:Sigma:G4', '±:8:SigmaUncertainty:G2', 'Stated:10:StatedSigma:G4', 'Unit:-4:Unit', 'IsNormal:-8:IsNormal'
+    'Diagnostics.Watching.NetworkEvent' = 'Kind:-16:Kind', 'Sensor:-12:Sensor', 'Since:10:Since:G7', 'Time:10:Time:G7', 'Message:0:Message'
     'ErrorModels.ErrorModel' = 'Cover %:7:{100 * $_.Cover}:F1', 'RMS mm:8:RmsError:G3', 'Factor:6:CoverageFactor:F2', 'Systems:0:{$_.Systems -join ''; ''}'
     'ErrorModels.SystemErrors' = 'System:-12:System', 'Quantity:-9:Quantity', 'Offset:8:Offset:G4', 'Spread:7:OffsetSpread:G3', 'Scale ppm:9:Scale:F0', 'Sigma:8:Sigma:G4', 'Unit:-4:Unit', 'Normals:7:{$_.Components.Count}', 'Lasting:7:LastingShare:F2'
 }

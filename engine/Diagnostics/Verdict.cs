@@ -1,3 +1,4 @@
+using LvmTools.Diagnostics.Watching;
 using LvmTools.Localization;
 using LvmTools.Sensors;
 using LvmTools.Statistics;
@@ -60,7 +61,7 @@ public sealed class Verdict : IPoint
     public double Limit { get; internal init; } = double.NaN;
     public string Reason
     {
-        get => Hint == "" ? field : $"{field} {Hint}";
+        get => Hint == "" ? field : $"{field} {Hint}".TrimStart();
     }
 
     /// <summary>A wrong unit, or an error of a whole system, that would explain the residuals; usually empty.</summary>
@@ -75,6 +76,13 @@ public sealed class Verdict : IPoint
     /// <summary>The fix after exclusion.</summary>
     public Fix Fix { get; }
 
+    /// <summary>From a watch: the network as it was then known. Otherwise null.</summary>
+    public Network? Network => State?.Network;
+
+    /// <summary>From a watch: what this observation brought to light; usually nothing.</summary>
+    public FlatList<NetworkEvent> Events { get; internal set; } = FlatList<NetworkEvent>.None;
+
+    internal NetworkState? State { get; set; }
     internal ConsistencyOptions? Options { get; set; }
     internal bool IsHintOfCommonError { get; set; }
 
@@ -97,6 +105,20 @@ public sealed class Verdict : IPoint
             Outcome.Untestable,
             VerdictMessages.Join(fix.Solution.HasPosition ? VerdictMessages.NothingRedundant : "", fix.Reason)
         );
+
+    /// <summary>The same, rejected for a reason that lies outside its own readings.</summary>
+    internal Verdict Doubted(string why) =>
+        new(Fix, Outcome.Rejected, VerdictMessages.Join(why, Reason))
+        {
+            Statistic = Statistic,
+            DegreesOfFreedom = DegreesOfFreedom,
+            Limit = Limit,
+            Checks = Checks,
+            Excluded = Excluded,
+            Suspects = Suspects,
+            Options = Options,
+            State = State,
+        };
 
     /// <summary>The same tests, rejected, with no sensor found to be wrong.</summary>
     internal Verdict Overruled(Fix fix, string why, FlatList<string> suspects) =>

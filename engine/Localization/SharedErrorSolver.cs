@@ -10,9 +10,10 @@ namespace LvmTools.Localization;
 internal sealed class SharedErrorSolver(ISolver inner, SharedErrors shared) : ISolver
 {
     public bool SolvesBody => inner.SolvesBody;
+    public SharedErrors Shared => shared;
     public bool IncludesNetwork => shared.IncludesNetwork;
     public string Description =>
-        $"{inner.Description}, with the uncertainty of the {(IncludesNetwork ? "network" : "body")}";
+        $"{inner.Description}, with the uncertainty of the {(shared.IsWatched ? "watched network" : IncludesNetwork ? "network" : "body")}";
 
     public ISolver ForTrials =>
         field ??= ReferenceEquals(inner.ForTrials, inner) ? this : new SharedErrorSolver(inner.ForTrials, shared);

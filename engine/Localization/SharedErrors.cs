@@ -6,9 +6,11 @@ namespace LvmTools.Localization;
 
 /// <summary>Errors that several readings of a fix share: those of the body's targets, and those of the network.</summary>
 /// <param name="network">Null where the network is taken as exact.</param>
-internal sealed class SharedErrors(NetworkCovariance? network)
+/// <param name="further">The gradients by further errors, which come last.</param>
+internal sealed class SharedErrors(NetworkCovariance? network, Func<Equation[], Pose, Matrix?>? further = null)
 {
     public bool IncludesNetwork => network is not null;
+    public bool IsWatched => further is not null;
 
     /// <summary>
     /// The readings' gradients G by independent errors of unit sigma, a row per reading. The normalized readings then
@@ -18,8 +20,10 @@ internal sealed class SharedErrors(NetworkCovariance? network)
     {
         Matrix? ofBody = OfBody(equations, pose);
         Matrix? ofNetwork = network is null ? null : OfNetwork(network, equations, pose);
-        return ofBody is null || ofNetwork is null ? ofBody ?? ofNetwork : ofBody.Append(ofNetwork);
+        return Join(Join(ofBody, ofNetwork), further?.Invoke(equations, pose));
     }
+
+    public SharedErrors With(Func<Equation[], Pose, Matrix?> more) => new(network, more);
 
     /// <summary>What these errors add to the covariance of a solution that did not allow for them.</summary>
     public Matrix? AddedCovariance(Equation[] equations, Solution solution)
@@ -35,6 +39,9 @@ internal sealed class SharedErrors(NetworkCovariance? network)
         );
         return shifts.TransposeAndMultiply(shifts);
     }
+
+    private static Matrix? Join(Matrix? left, Matrix? right) =>
+        left is null || right is null ? left ?? right : left.Append(right);
 
     private static Matrix? OfBody(Equation[] equations, Pose pose)
     {

@@ -33,14 +33,16 @@ internal sealed class SolverFactory
     public ISolver For(Pose? previous = null) => previous is null ? _fresh : Create(previous);
 
     /// <summary>The same without the errors that readings share.</summary>
-    public ISolver Unshared(Pose? previous = null)
+    /// <param name="near">Replaces the hint of the options.</param>
+    public ISolver Unshared(Pose? previous = null, Vec3? near = null)
     {
+        near ??= _options.Near;
         if (_options.Body is null)
         {
-            return new PosteriorSolver(_options.Near, _options.Within, _hasModel);
+            return new PosteriorSolver(near, _options.Within, _hasModel);
         }
 
-        var leastSquares = new BodySolver(_options.Near, previous);
+        var leastSquares = new BodySolver(near, previous);
         return _hasModel || _options.Within is not null
             ? new LikeliestPoseSolver(leastSquares, _options.Within)
             : leastSquares;

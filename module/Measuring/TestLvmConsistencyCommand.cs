@@ -1,4 +1,5 @@
 using LvmTools.Diagnostics;
+using LvmTools.Diagnostics.Watching;
 using LvmTools.Localization;
 
 namespace LvmTools.Cmdlets;
@@ -8,6 +9,7 @@ namespace LvmTools.Cmdlets;
 public sealed class TestLvmConsistencyCommand : LvmCmdlet
 {
     private readonly RunHints _hints = new();
+    private readonly PooledResiduals _pooled = new();
     private ConsistencyOptions? _options;
 
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
@@ -67,7 +69,16 @@ public sealed class TestLvmConsistencyCommand : LvmCmdlet
                 Warn(hint);
             }
 
+            _pooled.Add(verdict);
             WriteObject(Quiet ? verdict.IsConsistent : verdict);
+        }
+    }
+
+    private protected override void End()
+    {
+        if (_pooled.Finish() is { } warning)
+        {
+            Warn(warning);
         }
     }
 }

@@ -14,6 +14,7 @@ string shared = Path.Combine(args[0], "..", "shared"),
 Solving.Network = NetworkFile.Read(
     File.Exists(layout) ? layout : Path.Combine(args[0], "samples", "workshop", "sensors.csv")
 );
+RealHall.Shift = Path.Combine(shared, "data", "shift");
 IConfig config = ManualConfig
     .CreateMinimumViable()
     .WithArtifactsPath(Path.Combine(args[0], "artifacts", "benchmarks"))
@@ -77,3 +78,4 @@ Console.WriteLine(
         $"A fix from 20 anchors under a learned model: {1000 / rates[nameof(RealHall.LearnedFix)]:F2} ms, target 2"
     )
 );
+Console.WriteLine(Invariant($"A watch: {rates[nameof(RealHall.Watch)]:N0} observations a second, target 2,000"));

@@ -1,0 +1,135 @@
+using LvmTools.Geometry;
+using LvmTools.Localization;
+using LvmTools.Statistics;
+
+namespace LvmTools.Diagnostics.Watching;
+
+/// <summary>
+/// One verdict's readings as evidence about the network. An excluded reading is kept, with the weight that makes it
+/// three sigmas wrong. So one echo says little, while a knocked sensor says as much again in every observation.
+/// </summary>
+internal sealed class Hearing
+{
+    public const double LargestSquare = 9;
+
+    /// <summary>Readings that fail the global test at this risk are all given less weight, until they pass.</summary>
+    private const double GrossRisk = 1e-5;
+
+    /// <summary>Even errors that last say this share of what independent ones would.</summary>
+    private const double LeastNews = 0.02;
+
+    /// <summary>A reading or a change that the fit absorbs to within this share shows nothing.</summary>
+    private const double LeastRedundancy = 1e-6;
+
+    private readonly Fix _fix;
+    private readonly Linearization _rows;
+    private readonly double[] _weights;
+    private readonly double[] _residuals;
+
+    private Hearing(Fix fix, Linearization rows, double[] weights, Matrix covariance)
+    {
+        _fix = fix;
+        _rows = rows;
+        _weights = weights;
+        Covariance = covariance;
+        (Step, _residuals) = rows.Fit(rows.Misfits, covariance, weights);
+    }
+
+    /// <summary>Of the pose and then of the shared errors.</summary>
+    public Matrix Covariance { get; }
+    public double[] Step { get; }
+
+    /// <returns>Null for a fix that has no one position, or nothing to spare.</returns>
+    public static Hearing? Of(Fix fix, SharedErrors? shared)
+    {
+        if (
+            fix.Status != FixStatus.Solved
+            || fix.Equations.Length <= fix.Solution.PoseSize - (fix.Solution.RollAxis is null ? 0 : 1)
+        )
+        {
+            return null;
+        }
+
+        var rows = Linearization.At(fix.Solution, fix.Equations, shared?.Gradients(fix.Equations, fix.Solution.Pose));
+        double[] weights =
+        [
+            .. rows.Misfits.Select(
+                (misfit, i) => fix.IsLeftOut(i) ? Math.Min(1, LargestSquare / (misfit * misfit)) : 1
+            ),
+        ];
+        double excess =
+            fix.DegreesOfFreedom > 0
+                ? Math.Max(1, fix.Statistic / Quantiles.ChiSquare(fix.DegreesOfFreedom, GrossRisk))
+                : 1;
+        double news = Math.Max(LeastNews, 1 - fix.Equations.Max(e => e.Noise.Distribution.LastingShare));
+        weights = Array.ConvertAll(weights, weight => weight * news / excess);
+        return rows.Covariance(weights) is { } covariance ? new(fix, rows, weights, covariance) : null;
+    }
+
+    public Testimony About(Change change)
+    {
+        int size = change.Size;
+        double[] pull = new double[size];
+        double[] information = new double[size * size];
+        double[] cross = new double[size * _rows.Size];
+        int count = 0;
+        for (int i = 0; i < _rows.Count; i++)
+        {
+            if (!change.Affects(_fix.Equations[i]))
+            {
+                continue;
+            }
+
+            double[] slopes = change.Slopes(_fix.Equations[i], _fix.Solution.Pose);
+            Cholesky.AddScaled(pull, slopes, _weights[i] * _residuals[i]);
+            for (int k = 0; k < size; k++)
+            {
+                Cholesky.AddScaled(information.AsSpan(k * size, size), slopes, _weights[i] * slopes[k]);
+                Cholesky.AddScaled(
+                    cross.AsSpan(k * _rows.Size, _rows.Size),
+                    _rows.Gradient(i),
+                    _weights[i] * slopes[k]
+                );
+            }
+
+            count++;
+        }
+
+        // What the position and the shared errors can absorb is no information.
+        double whole = Cholesky.Trace(information, size, 0, size);
+        Matrix absorbed = Matrix.Build.Dense(_rows.Size, size, cross);
+        Cholesky.AddScaled(
+            information,
+            absorbed.TransposeThisAndMultiply(Covariance * absorbed).AsColumnMajorArray(),
+            -1
+        );
+        return Cholesky.Trace(information, size, 0, size) > LeastRedundancy * whole
+            ? new(pull, information, count)
+            : Testimony.None(size);
+    }
+
+    /// <summary>The squared standardized residuals of the readings that a change would affect, each cut off at three sigmas.</summary>
+    public IEnumerable<double> Squares(Change change) =>
+        from i in Enumerable.Range(0, _rows.Count)
+        where change.Affects(_fix.Equations[i])
+        let redundancy = 1 - _weights[i] * _rows.Leverage(i, Covariance)
+        where redundancy > LeastRedundancy
+        select Math.Min(LargestSquare, _residuals[i] * _residuals[i] / redundancy);
+
+    /// <summary>The variance of a scale that would widen this fix by a share of its own variance.</summary>
+    public double HarmlessVariance(Change scale, double share)
+    {
+        double[] slopes =
+        [
+            .. _fix.Equations.Select(e => scale.Affects(e) ? scale.Slopes(e, _fix.Solution.Pose)[0] : 0),
+        ];
+        var own = Linearization.At(_fix.Solution, _fix.Equations);
+        if (own.Covariance(_weights) is not { } covariance)
+        {
+            return 0;
+        }
+
+        Vec3 shift = Vec3.From(own.Fit(slopes, covariance, _weights).Step);
+        return share * Sym3.From(covariance).Trace / shift.LengthSquared;
+    }
+}

@@ -1,0 +1,290 @@
+using LvmTools.Geometry;
+using LvmTools.Sensors;
+using LvmTools.Sensors.Parameters;
+using LvmTools.Statistics;
+
+namespace LvmTools.Diagnostics.Watching;
+
+/// <summary>
+/// A network as a watch knows it at one moment: a Kalman filter's state. Only what has been released is in the filter.
+/// All other sensors stay exactly where they were stated, and so hold the frame.
+/// </summary>
+internal sealed class NetworkState
+{
+    private readonly Network _stated;
+    private readonly PreparedSensor[] _sensors;
+
+    /// <summary>A pose has a row for each unknown. A scale has two: itself, and its change per observation.</summary>
+    private readonly (Change Change, int Row)[] _released;
+    private readonly Matrix _covariance;
+
+    /// <summary>By row, the sum of all steps so far.</summary>
+    private readonly double[] _values;
+
+    /// <summary>By sensor, the factor on its sigmas.</summary>
+    private readonly double[] _noise;
+
+    public NetworkState(Network stated)
+        : this(stated, stated.Prepared, [], Matrix.Build.Dense(0, 0), [], [.. stated.Prepared.Select(_ => 1.0)]) { }
+
+    private NetworkState(
+        Network stated,
+        PreparedSensor[] sensors,
+        (Change, int)[] released,
+        Matrix covariance,
+        double[] values,
+        double[] noise
+    )
+    {
+        _stated = stated;
+        _sensors = sensors;
+        _released = released;
+        _covariance = covariance;
+        _values = values;
+        _noise = noise;
+    }
+
+    public IEnumerable<Change> Scales => _released.Select(each => each.Change).Where(change => change.IsScale);
+
+    /// <summary>With what is not yet known of it as its covariance, beside that of its calibration.</summary>
+    public Network Network => field ??= new(_sensors.Select(ToSensor), JointCovariance(), _stated.Source);
+
+    private Matrix Root => field ??= Cholesky.Root(_covariance);
+
+    public PreparedSensor this[int sensor] => _sensors[sensor];
+
+    public double NoiseFactor(int sensor) => _noise[sensor];
+
+    /// <summary>Beyond the stated scale.</summary>
+    public double ValueOf(Change scale) => _values[RowOf(scale)];
+
+    public Matrix CovarianceOf(Change change) =>
+        _covariance.SubMatrix(RowOf(change), change.Size, RowOf(change), change.Size);
+
+    /// <summary>The same readings, bound to the sensors as they now stand.</summary>
+    public Equation[] Rebind(Equation[] equations) =>
+        Array.ConvertAll(equations, e =>
+            e.IsKnowledge
+                ? e
+                : e with
+                {
+                    Sensor = _sensors[e.Sensor.Index],
+                    Noise = e.Noise.Scaled(_noise[e.Sensor.Index]),
+                }
+        );
+
+    /// <summary>The readings' gradients by independent errors of unit sigma.</summary>
+    public Matrix? Gradients(Equation[] equations, Pose pose)
+    {
+        if (_released.Length == 0)
+        {
+            return null;
+        }
+
+        Matrix slopes = Matrix.Build.Dense(equations.Length, _values.Length);
+        foreach ((Change change, int row) in _released)
+        {
+            for (int i = 0; i < equations.Length; i++)
+            {
+                double[] own = change.Affects(equations[i]) ? change.Slopes(equations[i], pose) : [];
+                for (int k = 0; k < own.Length; k++)
+                {
+                    slopes.At(i, row + k, own[k]);
+                }
+            }
+        }
+
+        return slopes * Root;
+    }
+
+    /// <summary>Takes a step, and adds doubt about a change. It enters the filter if it was not there.</summary>
+    /// <param name="sigmas">One for each of its rows.</param>
+    public NetworkState Release(Change change, double[] step, double[] sigmas)
+    {
+        bool isNew = RowOf(change) < 0;
+        int row = isNew ? _values.Length : RowOf(change);
+        int size = Math.Max(_values.Length, row + sigmas.Length);
+        Matrix covariance = Matrix.Build.Dense(size, size, (i, j) =>
+            Math.Max(i, j) < _values.Length ? _covariance.At(i, j) : 0
+        );
+        foreach ((int k, double sigma) in sigmas.Index())
+        {
+            covariance[row + k, row + k] += sigma * sigma;
+        }
+
+        double[] steps = new double[size];
+        step.CopyTo(steps, row);
+        var widened = new NetworkState(
+            _stated,
+            _sensors,
+            isNew ? [.. _released, (change, row)] : _released,
+            covariance,
+            [.. _values, .. new double[size - _values.Length]],
+            _noise
+        );
+        return widened.Moved(steps, covariance);
+    }
+
+    /// <summary>The filter's correction. Its errors are the last unknowns of the hearing.</summary>
+    public NetworkState Corrected(Hearing hearing)
+    {
+        if (_released.Length == 0)
+        {
+            return this;
+        }
+
+        int count = Root.ColumnCount;
+        int first = hearing.Step.Length - count;
+        Column step = Root * Column.Build.Dense(hearing.Step[first..]);
+        return Moved(
+            step.AsArray(),
+            (Root * hearing.Covariance.SubMatrix(first, count, first, count)).TransposeAndMultiply(Root)
+        );
+    }
+
+    /// <summary>The filter's prediction: each scale goes on at its rate, and wanders by a variance.</summary>
+    public NetworkState Advanced(Func<Change, (double Scale, double Rate)> wander)
+    {
+        if (!Scales.Any())
+        {
+            return this;
+        }
+
+        double[] steps = new double[_values.Length];
+        Matrix covariance = _covariance.Clone();
+        foreach ((Change scale, int row) in _released.Where(each => each.Change.IsScale))
+        {
+            steps[row] = _values[row + 1];
+            covariance.SetRow(row, covariance.Row(row) + covariance.Row(row + 1));
+            covariance.SetColumn(row, covariance.Column(row) + covariance.Column(row + 1));
+            covariance[row, row] += wander(scale).Scale;
+            covariance[row + 1, row + 1] += wander(scale).Rate;
+        }
+
+        return Moved(steps, covariance);
+    }
+
+    public NetworkState WithNoise(int sensor, double factor) =>
+        new(
+            _stated,
+            _sensors,
+            _released,
+            _covariance,
+            _values,
+            [.. _noise.Select((old, i) => i == sensor ? factor : old)]
+        );
+
+    private static bool Scaled(PreparedSensor sensor, Change scale) =>
+        sensor.System == scale.Name && ParameterKind.RangeScale.AppliesTo(sensor);
+
+    private int RowOf(Change change) =>
+        Array.FindIndex(_released, each => each.Change == change) is >= 0 and int found ? _released[found].Row : -1;
+
+    private NetworkState Moved(double[] steps, Matrix covariance)
+    {
+        PreparedSensor[] sensors = [.. _sensors];
+        foreach ((Change change, int row) in _released)
+        {
+            if (!change.IsScale)
+            {
+                sensors[change.Sensor] = sensors[change.Sensor]
+                    .At(sensors[change.Sensor].Pose.Moved(steps.AsSpan(row, change.Size)));
+                continue;
+            }
+
+            foreach (PreparedSensor stated in _stated.Prepared.Where(sensor => Scaled(sensor, change)))
+            {
+                double scale = stated.Corrections.ValueOf(ParameterKind.RangeScale) + _values[row] + steps[row];
+                sensors[stated.Index] = sensors[stated.Index].With(ParameterKind.RangeScale, scale);
+            }
+        }
+
+        return new(
+            _stated,
+            sensors,
+            _released,
+            covariance,
+            [.. _values.Zip(steps, (value, step) => value + step)],
+            _noise
+        );
+    }
+
+    private Sensor ToSensor(PreparedSensor now)
+    {
+        Sensor sensor = now.Stated;
+        if (RowOf(Change.PoseOf(now)) >= 0)
+        {
+            sensor = now.Model.HasOrientation
+                ? sensor.At(now.Pose)
+                : sensor.MovedTo(now.Pose.Origin with { Z = sensor.IsInPlan ? double.NaN : now.Pose.Origin.Z });
+        }
+
+        if (Scales.Any(scale => Scaled(now, scale)))
+        {
+            sensor = sensor with
+            {
+                RangeScale = ParameterKind.RangeScale.UserScale * now.Corrections.ValueOf(ParameterKind.RangeScale),
+            };
+        }
+
+        double factor = _noise[now.Index];
+        return factor == 1
+            ? sensor
+            : sensor with
+            {
+                SigmaDistance = factor * sensor.SigmaDistance,
+                SigmaDistancePpm = factor * sensor.SigmaDistancePpm,
+                SigmaAzimuth = factor * sensor.SigmaAzimuth,
+                SigmaElevation = factor * sensor.SigmaElevation,
+                SigmaSweep = factor * (sensor.SigmaSweep ?? now.Model.DefaultSigma),
+            };
+    }
+
+    private NetworkCovariance? JointCovariance()
+    {
+        NetworkCovariance? calibrated = _stated.JointCovariance;
+        if (_released.Length == 0)
+        {
+            return calibrated;
+        }
+
+        Parameter[] earlier = calibrated?.Parameters ?? [];
+        Change[] scales = [.. Scales];
+        Parameter[] parameters =
+        [
+            .. earlier,
+            .. scales.Select(scale => new Parameter(
+                scale.Name,
+                ParameterKind.RangeScale,
+                [.. _sensors.Where(sensor => Scaled(sensor, scale)).Select(sensor => sensor.Index)]
+            )),
+        ];
+        int size = NetworkCovariance.SizeFor(_sensors.Length, parameters.Length);
+        var joint = new NetworkCovariance(Matrix.Build.Dense(size, size), parameters);
+        if (calibrated is not null)
+        {
+            joint.Matrix.SetSubMatrix(0, 0, calibrated.Matrix);
+        }
+
+        (int Own, int Joint)[] rows =
+        [
+            .. from each in _released
+            from axis in Enumerable.Range(0, each.Change.Size)
+            select (
+                each.Row + axis,
+                each.Change.IsScale
+                    ? joint.ParameterRow(earlier.Length + Array.IndexOf(scales, each.Change))
+                    : NetworkCovariance.PoseRow(each.Change.Sensor, axis)
+            ),
+        ];
+        foreach ((int i, int row) in rows)
+        {
+            foreach ((int j, int column) in rows)
+            {
+                joint.Matrix[row, column] += (_covariance[i, j] + _covariance[j, i]) / 2;
+            }
+        }
+
+        return joint;
+    }
+}

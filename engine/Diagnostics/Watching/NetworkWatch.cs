@@ -1,0 +1,376 @@
+using LvmTools.Geometry;
+using LvmTools.Localization;
+using LvmTools.Sensors;
+
+namespace LvmTools.Diagnostics.Watching;
+
+/// <summary>Locates and tests observations one by one, and meanwhile finds and mends what happens to the network.</summary>
+public sealed class NetworkWatch
+{
+    /// <summary>So many of the next most suspect changes are tried as other explanations.</summary>
+    private const int Rivals = 3;
+
+    /// <summary>A move is tried once it has this many readings to spare, so that a run of echoes cannot pass for one.</summary>
+    private const int SpareReadings = 7;
+    private const int LeastObservations = 4;
+
+    /// <summary>An alarm that has stood for this many observations without being mended calls for a calibration.</summary>
+    private const int Patience = 80;
+
+    /// <summary>Patience runs out this many times as fast where most sensors are in trouble.</summary>
+    private const int Haste = 5;
+
+    /// <summary>A mending that failed is tried again after this many observations.</summary>
+    private const int RetryAfter = 8;
+
+    /// <summary>Within the watch's memory, no more than this share of the sensors is posed anew.</summary>
+    private const double LargestMovedShare = 1.0 / 3;
+
+    /// <summary>For how many seconds a body's last pose says something about its next.</summary>
+    private const double PoseMemory = 0.5;
+
+    /// <summary>A verdict mentions a scale whose uncertainty makes up this share of its variance.</summary>
+    private const double NotableShare = 0.3;
+
+    private readonly Network _stated;
+    private readonly Vec3? _near;
+    private readonly EquationBinder _binder;
+    private readonly KnownHeight _height;
+    private readonly Judge _judge;
+    private readonly SensorHealth[] _health;
+    private readonly Dictionary<Change, Dossier> _dossiers = [];
+    private readonly Dictionary<Change, ScaleFollower> _followers = [];
+    private readonly Dictionary<int, long> _lastMoved = [];
+    private readonly Queue<Sighting> _recent = [];
+    private readonly List<NetworkEvent> _events = [];
+    private NetworkState _state;
+    private Fix? _lastFix;
+    private long _count;
+    private long _nextTrial;
+    private long _alarmBegan;
+    private int _unmended;
+    private bool _needsCalibration;
+
+    public NetworkWatch(
+        Network network,
+        LocalizationOptions? locating = null,
+        ConsistencyOptions? testing = null,
+        IListener? listener = null
+    )
+    {
+        ArgumentNullException.ThrowIfNull(network);
+        locating ??= new();
+        listener ??= StrictListener.Instance;
+        _stated = network;
+        _near = locating.Near;
+        _binder = new(network, locating.Body, listener);
+        _height = new(network, locating);
+        _judge = new(network, locating, testing ?? new(), listener.Cancellation);
+        _health = [.. network.Prepared.Select(_ => new SensorHealth())];
+        _state = new(network);
+
+        // The air's temperature is never quite known, so the scale of sound and radio is in doubt from the start.
+        foreach (
+            string system in network
+                .Prepared.Where(sensor =>
+                    sensor.Model.Measures(Quantity.Distance) && sensor.Distribution(Quantity.Distance.Info()).HasEchoes
+                )
+                .Select(sensor => sensor.System)
+                .Distinct()
+        )
+        {
+            _state = _state.Release(
+                Change.ScaleOf(system),
+                [0],
+                [ScaleFollower.FirstSigma, ScaleFollower.FirstRateSigma]
+            );
+        }
+    }
+
+    /// <summary>As it is now known.</summary>
+    public Network Network => _state.Network;
+
+    /// <summary>The verdict has the network as it is then known, and the events that this observation brought to light.</summary>
+    public Verdict Observe(Observation observation) => Observe(observation, _near);
+
+    internal Verdict Observe(Observation observation, Vec3? near)
+    {
+        ArgumentNullException.ThrowIfNull(observation);
+        Sighting sighting = Bind(++_count, observation, near);
+        _recent.Enqueue(sighting);
+        if (_recent.Count > 2 * Dossier.Memory)
+        {
+            _recent.Dequeue();
+        }
+
+        _events.Clear();
+        _state = _state.Advanced(scale => FollowerOf(scale).Wander);
+        (Verdict verdict, Hearing? hearing) = _judge.Try(sighting, _state);
+        CheckAttendance(sighting, verdict);
+        if (hearing is not null)
+        {
+            Change[] changes = [.. Change.Behind(verdict.Fix.Readings)];
+            File(sighting, hearing, changes);
+            _state = _state.Corrected(hearing);
+            CheckScatter(sighting, hearing, changes);
+            verdict = Investigate(changes) ? _judge.Try(sighting, _state).Verdict : verdict;
+            ReviewScales(surprising: null);
+        }
+
+        _lastFix = verdict.IsConsistent ? verdict.Fix : _lastFix;
+        return Conclude(verdict, hearing);
+    }
+
+    /// <summary>An earlier observation once more, under the network that a later verdict has. The watch learns nothing from it.</summary>
+    internal Verdict Reconsider(Observation observation, Vec3? near, Verdict later) =>
+        _judge.Try(Bind(0, observation, near), later.State!).Verdict;
+
+    private Sighting Bind(long number, Observation observation, Vec3? near)
+    {
+        Equation[] equations = _height.AddTo(_binder.Bind(observation, out string note), observation);
+        bool follows =
+            _lastFix?.Point == observation.Point && observation.Time - _lastFix.Time is >= 0 and <= PoseMemory;
+        return new(number, observation, equations, note, near, follows ? _lastFix!.Solution.Pose : null);
+    }
+
+    private ScaleFollower FollowerOf(Change scale) =>
+        _followers.TryGetValue(scale, out ScaleFollower? known) ? known : _followers[scale] = new();
+
+    private Sighting Recall(long number) =>
+        _recent.FirstOrDefault(sighting => sighting.Number >= number) ?? _recent.Last();
+
+    private void Raise(NetworkEvent found, Sighting since) =>
+        _events.Add(
+            found with
+            {
+                Time = _recent.Last().Time,
+                Since = since.Time,
+                Reach = (int)(_count - since.Number),
+            }
+        );
+
+    private void File(Sighting sighting, Hearing hearing, Change[] changes)
+    {
+        foreach (Change change in changes.Where(change => change.IsScale || !_health[change.Sensor].IsSettling))
+        {
+            if (!_dossiers.TryGetValue(change, out Dossier? dossier))
+            {
+                int row = NetworkCovariance.PoseRow(change.Sensor, 0);
+                dossier = _dossiers[change] = new(
+                    change,
+                    change.IsScale
+                        ? null
+                        : _stated.JointCovariance?.Matrix.SubMatrix(row, change.Size, row, change.Size)
+                );
+            }
+
+            Testimony testimony = hearing.About(change);
+            dossier.Add(sighting.Number, testimony);
+            if (change.IsScale)
+            {
+                FollowerOf(change).Tune(_count, change, hearing, testimony);
+            }
+        }
+    }
+
+    private void CheckAttendance(Sighting sighting, Verdict verdict)
+    {
+        foreach (PreparedSensor sensor in _stated.Prepared)
+        {
+            SensorHealth health = _health[sensor.Index];
+            if (Array.Exists(sighting.Equations, e => e.Sensor == sensor))
+            {
+                health.Answer();
+            }
+            else if ((!verdict.Fix.Solution.HasPosition || sensor.Sees(verdict.Position())) && health.Miss(sighting))
+            {
+                Raise(WatchMessages.Silent(sensor, health.Onset!), health.Onset!);
+            }
+        }
+    }
+
+    /// <summary>Among few readings one sensor's noise shows in all, so only the worst is blamed.</summary>
+    private void CheckScatter(Sighting sighting, Hearing hearing, Change[] changes)
+    {
+        foreach (Change pose in changes.Where(change => !change.IsScale && !_needsCalibration))
+        {
+            SensorHealth health = _health[pose.Sensor];
+            double square = hearing.Squares(pose).DefaultIfEmpty(1).Average();
+            if (
+                health.Hear(
+                    sighting,
+                    square,
+                    isWorst: Array.TrueForAll(_health, other =>
+                        other == health || other.IsNoisy || other.IsClearlyQuieterThan(health)
+                    )
+                )
+            )
+            {
+                Raise(WatchMessages.Noisy(_state[pose.Sensor], health.Scatter, health.Onset!), health.Onset!);
+                _state = _state.WithNoise(pose.Sensor, health.Scatter);
+                Forget();
+            }
+            else if (health.IsNoisy)
+            {
+                _state = _state.WithNoise(pose.Sensor, SensorHealth.Adapt(_state.NoiseFactor(pose.Sensor), square));
+            }
+        }
+    }
+
+    /// <returns>Whether something was mended.</returns>
+    private bool Investigate(Change[] changes)
+    {
+        if (!Array.Exists(changes, change => _dossiers.GetValueOrDefault(change)?.IsAlarming() == true))
+        {
+            _unmended = Math.Max(0, _unmended - 1);
+            _needsCalibration &= _unmended > 0;
+            return false;
+        }
+
+        _alarmBegan = _unmended == 0 ? _count : _alarmBegan;
+
+        // The air changes far more often than a sensor is knocked, so a scale has a head start.
+        Suspicion[] ranked =
+        [
+            .. _dossiers
+                .Values.Select(dossier => dossier.Strongest())
+                .OrderByDescending(suspicion =>
+                    suspicion.Margin + (suspicion.Change.IsScale ? Mender.DecisiveLead : 0)
+                ),
+        ];
+        if (_count >= _nextTrial && IsRipe(ranked[0]) && changes.Contains(ranked[0].Change) && Mend(ranked))
+        {
+            return true;
+        }
+
+        bool isWidespread = 2 * _health.Count(health => health.IsTroubled) > _health.Length;
+        _unmended = Math.Min(Patience, _unmended + (isWidespread ? Haste : 1));
+        if (_unmended == Patience && !_needsCalibration)
+        {
+            _needsCalibration = true;
+            Sighting since = Recall(Math.Min(ranked[0].Onset, _alarmBegan));
+            Raise(
+                WatchMessages.NeedsCalibration(
+                    ranked.Where(each => each.Margin > 0).Select(each => each.Change),
+                    since
+                ),
+                since
+            );
+        }
+
+        return false;
+    }
+
+    private bool IsRipe(Suspicion suspicion)
+    {
+        int moved = _lastMoved.Count(each =>
+            each.Key != suspicion.Change.Sensor && _count - each.Value < Dossier.Memory
+        );
+        return suspicion.Observations >= LeastObservations
+            && suspicion.Testimony.Readings >= suspicion.Change.Size + SpareReadings
+            && (suspicion.Change.IsScale || moved + 1 <= Math.Max(1, LargestMovedShare * _health.Length));
+    }
+
+    private bool Mend(Suspicion[] ranked)
+    {
+        Suspicion best = ranked[0];
+        Sighting[] since = [.. _recent.Where(sighting => sighting.Number >= best.Onset).Reverse()];
+        _nextTrial = _count + RetryAfter;
+        if (
+            Mender.Try(best, _state, since, _judge) is not { } mended
+            || ranked
+                .Skip(1)
+                .Take(Rivals)
+                .Any(rival =>
+                    rival.Margin > -Mender.DecisiveLead
+                    && Mender.IsAsGood(
+                        rival,
+                        _state,
+                        mended,
+                        since,
+                        _judge,
+                        lead: best.Change.IsScale ? -Mender.DecisiveLead : Mender.DecisiveLead
+                    )
+                )
+        )
+        {
+            return false;
+        }
+
+        NetworkState before = _state;
+        _state = mended;
+        if (best.Change.IsScale)
+        {
+            ReviewScales(best);
+        }
+        else
+        {
+            Raise(WatchMessages.Moved(best.Change, before, mended, since[^1]), since[^1]);
+            _lastMoved[best.Change.Sensor] = _count;
+        }
+
+        Forget();
+        return true;
+    }
+
+    /// <summary>One change shows in the residuals of all sensors, so all that was held against them goes.</summary>
+    private void Forget()
+    {
+        _dossiers.Clear();
+        Array.ForEach(_health, health => health.Acquit());
+        _unmended = 0;
+        _needsCalibration = false;
+    }
+
+    private void ReviewScales(Suspicion? surprising)
+    {
+        // While another change is under suspicion, the scale may only be making up for it.
+        foreach (
+            Change scale in _state.Scales.Where(scale =>
+                surprising is null ? _unmended == 0 : scale == surprising.Change
+            )
+        )
+        {
+            ScaleFollower follower = FollowerOf(scale);
+            double variance = _state.CovarianceOf(scale)[0, 0];
+            Sighting since = Recall(surprising?.Onset ?? follower.LastAgreed);
+            if (
+                follower.Review(_count, _state.ValueOf(scale), variance, isSurprise: surprising is not null) is
+                { } change
+            )
+            {
+                Raise(WatchMessages.ScaleChanged(scale, change, Math.Sqrt(variance), since), since);
+
+                // It may be the beginning of a drift.
+                _state = _state.Release(
+                    scale,
+                    [0],
+                    [0, Math.Abs(change) / (_count - since.Number + LeastObservations)]
+                );
+                Forget();
+            }
+        }
+    }
+
+    private Verdict Conclude(Verdict verdict, Hearing? hearing)
+    {
+        if (_needsCalibration && verdict.Fix.Solution.HasPosition)
+        {
+            verdict = verdict.Doubted(WatchMessages.Uncalibrated);
+        }
+
+        foreach (Change scale in _state.Scales.Where(_ => verdict.Hint == "" && verdict.Fix.Solution.HasPosition))
+        {
+            double variance = _state.CovarianceOf(scale)[0, 0];
+            bool isNotable = hearing is null
+                ? verdict.Fix.Equations.Any(e => scale.Affects(e))
+                    && variance > NotableShare * ScaleFollower.FirstSigma * ScaleFollower.FirstSigma
+                : variance > hearing.HarmlessVariance(scale, NotableShare);
+            verdict.Hint = isNotable ? WatchMessages.ScaleUnknown(scale, Math.Sqrt(variance)) : "";
+        }
+
+        verdict.State = _state;
+        verdict.Events = _events.ToFlatList();
+        return verdict;
+    }
+}
