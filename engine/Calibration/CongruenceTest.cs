@@ -23,6 +23,9 @@ internal sealed record ComparisonFrame(NetworkCovariance? Before, NetworkCovaria
 
     /// <summary>Whether the later network is to be reflected in its xy plane.</summary>
     public bool IsMirrored { get; init; }
+
+    /// <summary>Whether a change of scale is fitted along with the frame.</summary>
+    public bool FitsScale { get; init; }
 }
 
 /// <summary>
@@ -78,8 +81,27 @@ internal sealed class CongruenceTest
             _weight = weight - weight * motions * toMotion;
         }
 
-        _gradient = _weight * Differences(fit);
+        Column differences = Differences(fit);
+        Column growth = Column.Build.DenseOfEnumerable(
+            _rows.Select(row => row.Axis < Pose.Turn ? (row.Pair.Before.Pose.Origin - frame.Centre)[row.Axis] : 0)
+        );
+        Column weighted = _weight * growth;
+        double information = weighted * growth;
+        if (information * _typicalVariance > LeastWeight * (growth * growth))
+        {
+            ScaleChange = weighted * differences / information;
+            ScaleStatistic = ScaleChange * ScaleChange * information;
+            _weight -= frame.FitsScale ? weighted.OuterProduct(weighted) / information : 0 * _weight;
+        }
+
+        _gradient = _weight * differences;
     }
+
+    /// <summary>By what share the later network is larger, if no sensor has moved.</summary>
+    public double ScaleChange { get; }
+
+    /// <summary>The gain in χ² from allowing for that.</summary>
+    public double ScaleStatistic { get; }
 
     /// <summary>How one sensor has changed if the others have stayed.</summary>
     /// <param name="doubt">The reason to give if it has moved.</param>
@@ -111,6 +133,7 @@ internal sealed class CongruenceTest
             ShiftY = change[1],
             ShiftZ = change[2],
             Turn = pair.HasOrientation ? change.SubVector(Pose.Turn, 3).L2Norm() / _frame.Size / Angle.Degree : 0,
+            ScaleChange = _frame.FitsScale ? 1e6 * ScaleChange : 0,
             Statistic = statistic,
             DegreesOfFreedom = freedom,
             Limit = limit,

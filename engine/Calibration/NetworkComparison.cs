@@ -14,8 +14,11 @@ public sealed class NetworkComparison
     private const double Tie = 2;
     private const double Rounding = 1e-4;
 
+    /// <summary>Among fewer sensors, a change of scale is no simpler than a move.</summary>
+    private const int LeastForScale = 4;
+
     private readonly SensorPair[] _pairs;
-    private readonly ComparisonFrame _frame;
+    private ComparisonFrame _frame;
     private readonly double _risk;
 
     private NetworkComparison(SensorPair[] pairs, ComparisonFrame frame, double risk)
@@ -78,7 +81,21 @@ public sealed class NetworkComparison
             Size = Math.Max(1, Math.Sqrt(Sym3.Scatter(positions).Trace)),
             IsMirrored = !isSameFrame && AreMirrorImages(pairs),
         };
-        return new NetworkComparison(pairs, frame, Quantiles.Share(Quantiles.RequireRisk(alpha), pairs.Length)).Run();
+        SensorChange[] changes = new NetworkComparison(
+            pairs,
+            frame,
+            Quantiles.Share(Quantiles.RequireRisk(alpha), pairs.Length)
+        ).Run();
+        if (changes.FirstOrDefault(change => !change.HasMoved)?.ScaleChange is { } ppm and not 0)
+        {
+            listener?.OnWarning(
+                Invariant(
+                    $"The later network is {Math.Abs(ppm):0} ppm {(ppm > 0 ? "larger" : "smaller")} as a whole, as when the air or a scale bar has changed. That was allowed for, and counts as no move."
+                )
+            );
+        }
+
+        return changes;
     }
 
     /// <summary>Two calibrations of beacons alone may have come out with opposite hands.</summary>
@@ -112,11 +129,11 @@ public sealed class NetworkComparison
     private SensorChange[] Run()
     {
         List<SensorPair> stable = [.. _pairs];
-        SensorChange[] tests = Test(stable);
+        SensorChange[] tests = TestWithScale(stable);
         while (Likeliest(tests) is [var moved] && stable.Count > 1)
         {
             stable.RemoveAll(pair => pair.Name == moved);
-            tests = Test(stable);
+            tests = TestWithScale(stable);
         }
 
         if (Likeliest(tests) is { Length: > 1 } tied)
@@ -131,6 +148,20 @@ public sealed class NetworkComparison
                 Array.Find(tests, test => test.Sensor == pair.Name) ?? Test([.. stable, pair])[^1]
             ),
         ];
+    }
+
+    /// <summary>A change of scale is allowed for from the moment that it explains more than the release of any one sensor.</summary>
+    private SensorChange[] TestWithScale(List<SensorPair> pairs)
+    {
+        SensorChange[] tests = Test(pairs);
+        if (_frame.FitsScale || pairs.Count < LeastForScale || !Array.Exists(tests, test => test.HasMoved))
+        {
+            return tests;
+        }
+
+        double margin = new CongruenceTest([.. pairs], _frame).ScaleStatistic - Quantiles.ChiSquare(1, _risk);
+        _frame = _frame with { FitsScale = margin > tests.Max(test => test.Statistic - test.Limit) };
+        return Test(pairs);
     }
 
     /// <summary>Each sensor against the others of the set.</summary>

@@ -14,6 +14,9 @@ public sealed class SensorChange
     public double ShiftZ { get; internal init; }
     public double Shift => Math.Sqrt(ShiftX * ShiftX + ShiftY * ShiftY + ShiftZ * ShiftZ);
     public double Turn { get; internal init; }
+
+    /// <summary>In parts per million, by how much the later network is larger as a whole; zero unless that is beyond doubt.</summary>
+    public double ScaleChange { get; internal init; }
     public double Statistic { get; internal init; }
     public int DegreesOfFreedom { get; internal init; }
     public double Limit { get; internal init; }
