@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using LvmTools.Diagnostics;
+using LvmTools.Diagnostics.Watching;
 using LvmTools.Formats;
 using LvmTools.Formats.Tables;
 using LvmTools.Formats.Text;
@@ -12,7 +13,7 @@ namespace LvmTools.Campaigns;
 /// <summary>One measurement of one point of a campaign, with the verdict that it got at the time.</summary>
 public sealed class Attempt
 {
-    private static readonly JsonFormat Format = new("LvmTools.Attempt", 1);
+    private static readonly JsonFormat Format = new("LvmTools.Attempt", 2);
 
     internal Attempt(Observation observation, int number, DateTimeOffset measured) =>
         (Observation, Number, Measured) = (observation, number, measured);
@@ -35,12 +36,30 @@ public sealed class Attempt
     public string Reason { get; private init; } = "";
     public Observation Observation { get; }
 
+    /// <summary>In °C, where the readings or their device gave one.</summary>
+    public double? AirTemperature { get; private init; }
+
+    /// <summary>What this attempt brought to light. Its times count the campaign's attempts from 1.</summary>
+    public FlatList<NetworkEvent> Events { get; private init; } = FlatList<NetworkEvent>.None;
+
+    /// <summary>An event that had begun, unnoticed, when this attempt was made. It has been computed again since.</summary>
+    public NetworkEvent? MarkedBy { get; internal set; }
+
+    /// <summary>False for version 1, whose attempts keep the results of the stated network.</summary>
+    internal bool IsWatched { get; private init; } = true;
+
+    /// <summary>Its present verdict under the watch.</summary>
+    internal Verdict? Watched { get; set; }
+
+    /// <summary>Whether it is accepted as things now stand.</summary>
+    internal bool Stands => MarkedBy is null ? IsAccepted : Accepts(Watched!);
+
     public override string ToString() => Invariant($"{Number}: {Outcome}");
 
     internal static bool Accepts(Verdict verdict) =>
         verdict.IsConsistent || verdict is { Outcome: Outcome.Untestable, Fix.Status: FixStatus.Solved };
 
-    internal static Attempt Of(Verdict verdict, int number) =>
+    internal static Attempt Of(Verdict verdict, int number, double? airTemperature) =>
         new(verdict.Fix.Observation, number, DateTimeOffset.Now)
         {
             Outcome = verdict.Outcome,
@@ -50,6 +69,8 @@ public sealed class Attempt
             Y = verdict.Y,
             Z = verdict.Z,
             Reason = verdict.Reason,
+            Events = verdict.Events,
+            AirTemperature = verdict.Fix.Observation.Items.Average(reading => reading.AirTemperature) ?? airTemperature,
         };
 
     internal static Attempt Read(string path) => Format.Read(InputFile.ReadAll(path), new(path), root =>
@@ -76,6 +97,10 @@ public sealed class Attempt
                 Y = verdict.Optional("y_mm")?.Number() ?? double.NaN,
                 Z = verdict.Optional("z_mm")?.Number() ?? double.NaN,
                 Reason = verdict.Required("reason").ToString(),
+                AirTemperature = root.Optional("air_temperature_c")?.Number(),
+                IsWatched = root.Optional("events") is not null,
+                Events = root.Optional("events")?.EnumerateArray().Select(EventJson.Read).ToFlatList()
+                    ?? FlatList<NetworkEvent>.None,
             };
         });
 
@@ -101,6 +126,12 @@ public sealed class Attempt
 
                 writer.WriteString("reason", Reason);
                 writer.WriteEndObject();
+                if (AirTemperature is { } celsius)
+                {
+                    writer.WriteNumber("air_temperature_c", celsius);
+                }
+
+                EventJson.Write(writer, Events);
                 TableWriter.Write(writer, "readings", ObservationTable.Rows(Observation), ObservationTable.Cells);
             }));
 }

@@ -1,4 +1,5 @@
 using LvmTools.Diagnostics;
+using LvmTools.Diagnostics.Watching;
 using LvmTools.Formats;
 using LvmTools.Formats.Text;
 using LvmTools.Geometry;
@@ -38,11 +39,10 @@ public sealed class Campaign
     private static readonly JsonFormat Format = new("LvmTools.Campaign", 1);
 
     private readonly Dictionary<string, NamedPoint> _plan;
-    private readonly IListener _listener;
 
     private Campaign(string path, Network? newer, IListener listener)
     {
-        (Path, _listener) = (path, listener);
+        Path = path;
         if (!File.Exists(In(Settings)))
         {
             throw new LvmException(
@@ -72,6 +72,20 @@ public sealed class Campaign
             ]
             : [];
         Attempts = AttemptFiles.Select(Attempt.Read).ToFlatList();
+        Events = Attempts.SelectMany(attempt => attempt.Events).ToFlatList();
+        if (newer is null)
+        {
+            var gate = new GatedListener(listener);
+            Watch = new(Network, Options, NearOf, gate);
+            foreach (Attempt attempt in Attempts)
+            {
+                History.Add(Watch.Observe(attempt.Observation));
+                Watch.Add(attempt, History[^1]);
+            }
+
+            gate.IsOpen = true;
+        }
+
         ILookup<string, Attempt> byPoint = Attempts.ToLookup(attempt => attempt.Point);
         Points = plan.Concat(
                 byPoint
@@ -82,7 +96,7 @@ public sealed class Campaign
                 nominal,
                 [.. byPoint[nominal.Point]],
                 Options.MaxAttempts,
-                observation => Judge(observation, new QuietListener()),
+                Judge,
                 newer is not null
             ))
             .ToFlatList();
@@ -114,7 +128,18 @@ public sealed class Campaign
 
     /// <summary>Every attempt, in the order in which they were made.</summary>
     public FlatList<Attempt> Attempts { get; }
+
+    /// <summary>As it was stated when the campaign began. Each point's verdict has the network of its own time.</summary>
     public Network Network { get; }
+
+    /// <summary>What has happened to the network. Their times count the attempts from 1.</summary>
+    public FlatList<NetworkEvent> Events { get; }
+
+    /// <summary>Null under a newer network, which is taken as it is.</summary>
+    internal CampaignWatch? Watch { get; }
+
+    /// <summary>The watch's verdict on each attempt, at the time.</summary>
+    internal List<Verdict> History { get; } = [];
 
     internal CampaignOptions Options { get; }
     internal string[] AttemptFiles { get; }
@@ -187,16 +212,33 @@ public sealed class Campaign
 
     internal string In(string name) => System.IO.Path.Combine(Path, name);
 
-    internal Verdict Judge(Observation observation, IListener? listener = null)
-    {
-        Vec3? near = _plan.GetValueOrDefault(observation.Point)?.Position() is { IsFinite: true } nominal
-            ? nominal
-            : Options.Near;
-        return ConsistencyTester.Test(
+    private Vec3? NearOf(string point) =>
+        _plan.GetValueOrDefault(point)?.Position() is { IsFinite: true } nominal ? nominal : Options.Near;
+
+    private Verdict Judge(Observation observation) =>
+        ConsistencyTester.Test(
             Localizer
-                .Gls(Network, new() { Body = Options.Body, Near = near }, listener ?? _listener)
+                .Gls(Network, new() { Body = Options.Body, Near = NearOf(observation.Point) }, new QuietListener())
                 .Locate(observation),
             new() { Alpha = Options.Alpha }
         );
+
+    /// <summary>Silent about stored attempts. Of a new one, a reading that cannot be used must not keep the rest from being stored.</summary>
+    private sealed class GatedListener(IListener listener) : IListener
+    {
+        public bool IsOpen { get; set; }
+        public CancellationToken Cancellation => IsOpen ? listener.Cancellation : default;
+
+        public void OnError(LvmException problem) => OnWarning(problem.Message);
+
+        public void OnWarning(string message)
+        {
+            if (IsOpen)
+            {
+                listener.OnWarning(message);
+            }
+        }
+
+        public void OnProgress(string status, double fraction) { }
     }
 }

@@ -31,14 +31,13 @@ public sealed class CampaignPoint : IPoint
     )
     {
         (Nominal, Attempts, _mostAttempts, _isRecomputed) = (nominal, new(attempts), mostAttempts, isRecomputed);
-        _verdict = new(() => attempts is [.., var last] ? judge(last.Observation) : null);
+        _verdict = new(() => attempts is [.., var last] ? last.Watched ?? judge(last.Observation) : null);
     }
 
     public string Point => Nominal.Point;
 
     public PointState State =>
-        Attempts.Count > 0 && (_isRecomputed ? Attempt.Accepts(Verdict!) : Attempts[^1].IsAccepted)
-            ? PointState.Accepted
+        Attempts.Count > 0 && (_isRecomputed ? Attempt.Accepts(Verdict!) : Attempts[^1].Stands) ? PointState.Accepted
         : Attempts.Reverse().TakeWhile(attempt => !attempt.IsAccepted).Count() >= _mostAttempts ? PointState.Failed
         : PointState.Pending;
 
@@ -58,7 +57,7 @@ public sealed class CampaignPoint : IPoint
 
     public FlatList<Attempt> Attempts { get; }
 
-    /// <summary>Of the last attempt, computed from its raw readings.</summary>
+    /// <summary>Of the last attempt, computed from its raw readings under the network of its time.</summary>
     public Verdict? Verdict => _verdict.Value;
 
     internal NamedPoint Nominal { get; }

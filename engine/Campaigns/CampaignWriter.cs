@@ -1,4 +1,5 @@
 using LvmTools.Devices;
+using LvmTools.Diagnostics.Watching;
 using LvmTools.Sensors;
 
 namespace LvmTools.Campaigns;
@@ -9,7 +10,7 @@ public sealed class CampaignWriter : IDisposable
     private readonly FileStream _lock;
     private readonly Campaign _campaign;
     private readonly IListener _listener;
-    private readonly OrderedDictionary<string, (NamedPoint Nominal, List<bool> Accepted)> _points = [];
+    private readonly OrderedDictionary<string, (NamedPoint Nominal, List<Attempt> Attempts)> _points = [];
     private int _files;
 
     public CampaignWriter(string path, IListener? listener = null)
@@ -38,7 +39,7 @@ public sealed class CampaignWriter : IDisposable
 
         try
         {
-            _campaign = Campaign.Open(path, null, new Tolerant(_listener));
+            _campaign = Campaign.Open(path, null, _listener);
             Array.ForEach(Directory.CreateDirectory(_campaign.In(Campaign.AttemptFolder)).GetFiles(".*.tmp"), draft =>
                 draft.Delete()
             );
@@ -52,7 +53,7 @@ public sealed class CampaignWriter : IDisposable
         _files = _campaign.AttemptFiles is [.., var last] ? Campaign.NumberOf(last) : 0;
         foreach (CampaignPoint point in _campaign.Points)
         {
-            _points[point.Point] = (point.Nominal, [.. point.Attempts.Select(attempt => attempt.IsAccepted)]);
+            _points[point.Point] = (point.Nominal, [.. point.Attempts]);
         }
     }
 
@@ -60,16 +61,7 @@ public sealed class CampaignWriter : IDisposable
     public string? Next => _points.Keys.FirstOrDefault(IsPending);
 
     /// <summary>Judges and stores an observation of a planned point, whatever the verdict.</summary>
-    public Attempt Add(Observation observation)
-    {
-        ArgumentNullException.ThrowIfNull(observation);
-        List<bool> accepted = Planned(observation.Point).Accepted;
-        var attempt = Attempt.Of(_campaign.Judge(new(observation.Point, null, observation.Items)), accepted.Count + 1);
-        attempt.Write(Path.Combine(_campaign.In(Campaign.AttemptFolder), Invariant($"{_files + 1:000000}.json")));
-        _files++;
-        accepted.Add(attempt.IsAccepted);
-        return attempt;
-    }
+    public Attempt Add(Observation observation) => Add(observation, airTemperature: null);
 
     /// <summary>Measures a point until it is accepted or has used up its attempts. A simulation is first moved to the nominal position.</summary>
     public IEnumerable<Attempt> Measure(string point, IReadOnlyList<Device> devices, AcquisitionOptions? options = null)
@@ -81,7 +73,10 @@ public sealed class CampaignWriter : IDisposable
 
         do
         {
-            yield return Add(Acquisition.Static(devices, (options ?? new()) with { Point = point }, _listener));
+            yield return Add(
+                Acquisition.Static(devices, (options ?? new()) with { Point = point }, _listener),
+                devices.Average(device => device.Temperature)
+            );
         } while (IsPending(point));
     }
 
@@ -99,28 +94,43 @@ public sealed class CampaignWriter : IDisposable
 
     public void Dispose() => _lock.Dispose();
 
-    private bool IsPending(string point) =>
-        _points[point].Accepted is var accepted
-        && accepted is not [.., true]
-        && accepted.Count - 1 - accepted.LastIndexOf(true) < _campaign.Options.MaxAttempts;
+    private Attempt Add(Observation observation, double? airTemperature)
+    {
+        ArgumentNullException.ThrowIfNull(observation);
+        List<Attempt> attempts = Planned(observation.Point).Attempts;
+        Diagnostics.Verdict verdict = _campaign.Watch!.Observe(new(observation.Point, null, observation.Items));
+        var attempt = Attempt.Of(verdict, attempts.Count + 1, airTemperature);
+        attempt.Write(Path.Combine(_campaign.In(Campaign.AttemptFolder), Invariant($"{_files + 1:000000}.json")));
+        _files++;
+        _campaign.Watch.Add(attempt, verdict);
+        attempts.Add(attempt);
+        foreach (NetworkEvent found in attempt.Events)
+        {
+            _listener.OnWarning(found.Message + Aftermath(found));
+        }
 
-    private (NamedPoint Nominal, List<bool> Accepted) Planned(string point) =>
+        return attempt;
+    }
+
+    private string Aftermath(NetworkEvent found)
+    {
+        ILookup<bool, string> marked = _points
+            .Where(point => point.Value.Attempts is [.., var last] && ReferenceEquals(last.MarkedBy, found))
+            .ToLookup(point => point.Value.Attempts[^1].Stands, point => point.Key);
+        return (marked[true].Any() ? $" Computed again: {Words.List(marked[true])}." : "")
+            + (marked[false].Any() ? $" To be measured again: {Words.List(marked[false])}." : "");
+    }
+
+    private bool IsPending(string point) =>
+        _points[point].Attempts is var attempts
+        && attempts is not [.., { Stands: true }]
+        && attempts.Count - 1 - attempts.FindLastIndex(attempt => attempt.IsAccepted) < _campaign.Options.MaxAttempts;
+
+    private (NamedPoint Nominal, List<Attempt> Attempts) Planned(string point) =>
         _points.TryGetValue(point, out var planned)
             ? planned
             : throw new LvmException(
                 $"The plan has no point {Words.Quote(point)}; it has {Words.List(_points.Keys)}.",
                 new(_campaign.In(Campaign.PlanFile))
             );
-
-    /// <summary>A reading that cannot be used must not keep the others, or itself, from being stored.</summary>
-    private sealed class Tolerant(IListener listener) : IListener
-    {
-        public CancellationToken Cancellation => listener.Cancellation;
-
-        public void OnError(LvmException problem) => listener.OnWarning(problem.Message);
-
-        public void OnWarning(string message) => listener.OnWarning(message);
-
-        public void OnProgress(string status, double fraction) => listener.OnProgress(status, fraction);
-    }
 }
