@@ -26,6 +26,7 @@ public enum ChartKind
     Swivel,
     Rail,
     ErrorModel,
+    Health,
 }
 
 /// <summary>Makes a chart from whatever results a user has at hand.</summary>
@@ -73,6 +74,12 @@ internal static class ChartPicker
             ChartKind.Residuals => Charts.Residuals(Some(residuals, "fixes, verdicts, a calibration or residuals")),
             ChartKind.Histogram => Charts.Histogram(Some(residuals, "fixes, verdicts, a calibration or residuals")),
             ChartKind.Faults => Charts.Faults(Some(items.OfType<Verdict>(), "verdicts")),
+            ChartKind.Health => Charts.Health(
+                Some(
+                    results.OfType<Campaign>().FirstOrDefault()?.History ?? items.OfType<Verdict>(),
+                    "verdicts or a campaign"
+                )
+            ),
             ChartKind.Tracks => Charts.Tracks(Tracks()),
             ChartKind.Errors => Charts.Errors(Some(truth, "-Truth"), Tracks()),
             ChartKind.Deviations => Charts.Deviations(

@@ -2,6 +2,7 @@ using LvmTools.Calibration;
 using LvmTools.Calibration.Interim;
 using LvmTools.Campaigns;
 using LvmTools.Diagnostics;
+using LvmTools.Diagnostics.Watching;
 using LvmTools.Features;
 using LvmTools.Localization;
 using LvmTools.Sensors;
@@ -57,6 +58,7 @@ internal sealed class Findings
             );
         }
 
+        Events = [.. Campaign?.Events ?? Verdicts.SelectMany(verdict => verdict.Events)];
         Fixes = [.. Verdicts.Select(verdict => verdict.Fix), .. Calibration?.Points ?? FlatList<Fix>.None];
         Residuals =
         [
@@ -72,6 +74,7 @@ internal sealed class Findings
     public NetworkCalibration? Calibration { get; }
     public Campaign? Campaign { get; }
     public BestFit? Fit { get; }
+    public NetworkEvent[] Events { get; }
     public Fix[] Fixes { get; }
     public Residual[] Residuals { get; }
     public Network Network { get; }
@@ -160,6 +163,11 @@ internal sealed class Findings
             {
                 yield return (Standing.Good, warning);
             }
+        }
+
+        foreach (NetworkEvent found in Events)
+        {
+            yield return WatchSection.Conclusion(found);
         }
 
         if (TrackerChecks.Count > 0)

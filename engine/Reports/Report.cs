@@ -39,6 +39,7 @@ public static class Report
             WriteFeatures,
             WriteTrouble,
             WriteSensors,
+            WatchSection.Write,
             WriteCharts,
             (report, _) => Provenance.Write(report, findings, options.Sources),
         ];
@@ -74,7 +75,12 @@ public static class Report
             report.Heading("Points");
             WriteCoordinates(report, "Point", points);
             report.Note(
-                "U is the expanded uncertainty of a coordinate (k = 2, about 95 %), from the sensors' stated noise. It leaves out errors that all readings share, such as temperature"
+                "U is the expanded uncertainty of a coordinate (k = 2, about 95 %), from the sensors' stated noise. "
+                    + (
+                        findings.Verdicts.TrueForAll(verdict => verdict.State is null)
+                            ? "It leaves out errors that all readings share, such as temperature"
+                            : "It includes the doubt about each scale and each sensor that was posed anew. It leaves out other shared errors"
+                    )
                     + (
                         findings.Verdicts.Exists(verdict =>
                             verdict.Fix.Solver is not SharedErrorSolver { IncludesNetwork: true }
