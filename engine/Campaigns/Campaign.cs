@@ -73,19 +73,15 @@ public sealed class Campaign
             : [];
         Attempts = AttemptFiles.Select(Attempt.Read).ToFlatList();
         Events = Attempts.SelectMany(attempt => attempt.Events).ToFlatList();
-        if (newer is null)
+        var gate = new GatedListener(listener);
+        Watch = new(Network, Options, NearOf, gate) { IsRecomputing = newer is not null };
+        foreach (Attempt attempt in Attempts)
         {
-            var gate = new GatedListener(listener);
-            Watch = new(Network, Options, NearOf, gate);
-            foreach (Attempt attempt in Attempts)
-            {
-                History.Add(Watch.Observe(attempt.Observation));
-                Watch.Add(attempt, History[^1]);
-            }
-
-            gate.IsOpen = true;
+            History.Add(Watch.Observe(attempt.Observation));
+            Watch.Add(attempt, History[^1]);
         }
 
+        gate.IsOpen = true;
         ILookup<string, Attempt> byPoint = Attempts.ToLookup(attempt => attempt.Point);
         Points = plan.Concat(
                 byPoint
@@ -135,8 +131,7 @@ public sealed class Campaign
     /// <summary>What has happened to the network. Their times count the attempts from 1.</summary>
     public FlatList<NetworkEvent> Events { get; }
 
-    /// <summary>Null under a newer network, which is taken as it is.</summary>
-    internal CampaignWatch? Watch { get; }
+    internal CampaignWatch Watch { get; }
 
     /// <summary>The watch's verdict on each attempt, at the time.</summary>
     internal List<Verdict> History { get; } = [];

@@ -24,6 +24,9 @@ internal sealed class CampaignWatch(
     );
     private readonly List<Attempt> _attempts = [];
 
+    /// <summary>Under a newer network the stored events no longer apply, and those that the watch now finds do.</summary>
+    public bool IsRecomputing { get; init; }
+
     public Network Network => _watch.Network;
 
     public Verdict Observe(Observation observation) => _watch.Observe(observation, near(observation.Point));
@@ -33,7 +36,8 @@ internal sealed class CampaignWatch(
     public void Add(Attempt attempt, Verdict verdict)
     {
         attempt.Watched = attempt.IsWatched ? verdict : null;
-        foreach (NetworkEvent found in attempt.Events.Where(found => found.Kind != NetworkEventKind.Silent))
+        FlatList<NetworkEvent> events = IsRecomputing ? verdict.Events : attempt.Events;
+        foreach (NetworkEvent found in events.Where(found => found.Kind != NetworkEventKind.Silent))
         {
             foreach (Attempt earlier in _attempts.TakeLast(found.Reach))
             {

@@ -98,7 +98,7 @@ public sealed class CampaignWriter : IDisposable
     {
         ArgumentNullException.ThrowIfNull(observation);
         List<Attempt> attempts = Planned(observation.Point).Attempts;
-        Diagnostics.Verdict verdict = _campaign.Watch!.Observe(new(observation.Point, null, observation.Items));
+        Diagnostics.Verdict verdict = _campaign.Watch.Observe(new(observation.Point, null, observation.Items));
         var attempt = Attempt.Of(verdict, attempts.Count + 1, airTemperature);
         attempt.Write(Path.Combine(_campaign.In(Campaign.AttemptFolder), Invariant($"{_files + 1:000000}.json")));
         _files++;
