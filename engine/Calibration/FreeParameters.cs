@@ -95,7 +95,7 @@ internal static class FreeParameters
         double[] squares =
         [
             .. survey
-                .Equations.Where(e => e.Quantity == correction.Quantity && parameter.Serves(e.Sensor.Index))
+                .Equations.Where(e => e.IsChangedBy(parameter.Kind) && parameter.Serves(e.Sensor.Index))
                 .Select(SquaredSlope),
         ];
         return squares.Length == 0 ? null : squares.Sum();

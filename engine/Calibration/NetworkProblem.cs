@@ -218,7 +218,7 @@ internal sealed class NetworkProblem : IBlockProblem
         foreach (int index in _parametersOf[sensor.Index])
         {
             ParameterKind kind = Layout.Parameters[index].Kind;
-            if (kind.Correction.Quantity == e.Quantity)
+            if (e.IsChangedBy(kind))
             {
                 _parameters[index].AddSlopes(rows, [e.ParameterSlope(sensor, target, kind)], weight);
             }

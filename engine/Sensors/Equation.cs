@@ -111,15 +111,24 @@ internal struct Equation
         byTurn.CopyTo(gradient[Pose.Turn..]);
     }
 
+    public readonly bool IsChangedBy(ParameterKind kind) =>
+        kind.Correction.Quantity == (Info.IsReducedFrom ?? Quantity);
+
     /// <summary>The slope of expected/σ by one of the sensor's parameters.</summary>
     public readonly double ParameterSlope(PreparedSensor sensor, Vec3 target, ParameterKind kind)
     {
-        if (kind.Correction.Quantity != Quantity)
+        if (!IsChangedBy(kind))
         {
             return 0;
         }
 
         Vec3 local = ToLocal(sensor, target);
+        if (Info.IsReducedFrom is not null)
+        {
+            double share = Model.Predict(Quantity, local, out _) / local.Length;
+            return share * kind.Correction.PerUnit(new(local.Length, 0, Face)).Value / Sigma;
+        }
+
         double elevation = kind.Correction.DependsOnElevation
             ? SensorModel.Polar.Predict(Quantity.Elevation, local, out _)
             : 0;

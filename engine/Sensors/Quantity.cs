@@ -25,6 +25,9 @@ public enum Quantity
 
     /// <summary>The target's z in the network's frame, in millimetres. It is known beforehand, and no sensor reads it.</summary>
     Height,
+
+    /// <summary>Millimetres in the sensor's xy plane.</summary>
+    HorizontalDistance,
 }
 
 internal static class Sweeps

@@ -72,6 +72,13 @@ internal sealed record QuantityInfo(Quantity Quantity, Measure Measure, Locus Lo
         SweepTime(Quantity.Sweep1Time, Quantity.Sweep1),
         SweepTime(Quantity.Sweep2Time, Quantity.Sweep2),
         new(Quantity.Height, Measure.Length, Locus.Plane, Channel.Knowledge),
+        // Its locus is a cylinder, for which a sphere is near enough to start from.
+        Range(Quantity.HorizontalDistance) with
+        {
+            StatedSigma = sensor => sensor.SigmaDistance,
+            HasPpm = true,
+            IsReducedFrom = Quantity.Distance,
+        },
     ];
 
     /// <summary>The rows by the enum's number, which makes the look-up fast and means nothing else.</summary>
@@ -98,6 +105,9 @@ internal sealed record QuantityInfo(Quantity Quantity, Measure Measure, Locus Lo
     /// <summary>For a reading that only checks another and does not move the fix, that other.</summary>
     public Quantity? Checks { get; private init; }
 
+    /// <summary>For a reading that the instrument computes from another, that other, whose errors it shares.</summary>
+    public Quantity? IsReducedFrom { get; private init; }
+
     /// <summary>For a time, the angle that it gives at the rotor's rate.</summary>
     public Quantity? TimesAngle { get; private init; }
 
@@ -119,7 +129,7 @@ internal sealed record QuantityInfo(Quantity Quantity, Measure Measure, Locus Lo
             _ => throw new InvalidOperationException($"{Measure} has no unit."),
         };
 
-    public string Word => Quantity.ToString().ToLowerInvariant();
+    public string Word => IsReducedFrom is null ? Quantity.ToString().ToLowerInvariant() : Words.Spaced(Quantity);
 
     public static QuantityInfo Of(Quantity quantity) =>
         (uint)quantity < ByNumber.Length

@@ -16,7 +16,7 @@ internal static class TotalStation
 
         if (horizontal is { } clockwise)
         {
-            yield return new(sensor, Quantity.Azimuth, (720 - clockwise % 360) % 360);
+            yield return new(sensor, Quantity.Azimuth, Azimuth(clockwise));
         }
 
         if (zenith is { } fromTop)
@@ -24,4 +24,6 @@ internal static class TotalStation
             yield return new(sensor, Quantity.Elevation, fromTop > 180 ? 450 - fromTop : 90 - fromTop);
         }
     }
+
+    public static double Azimuth(double clockwise) => (720 - clockwise % 360) % 360;
 }

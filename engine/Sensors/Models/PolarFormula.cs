@@ -30,6 +30,12 @@ internal readonly struct PolarFormula : ISensorFormula
         }
 
         T flat = T.Sqrt(flatSquared);
+        if (quantity == Quantity.HorizontalDistance)
+        {
+            gradient = new(p.X / flat, p.Y / flat, 0);
+            return flat;
+        }
+
         T scale = 1 / (flat * squared);
         T lean = -p.Z * scale;
         gradient = new(p.X * lean, p.Y * lean, flatSquared * scale);

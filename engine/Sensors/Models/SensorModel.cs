@@ -17,7 +17,10 @@ internal abstract class SensorModel(Quantity[] quantities)
     private readonly int _measured = quantities.Sum(quantity => 1 << (int)quantity);
 
     public static SensorModel Polar { get; } =
-        new SensorModel<PolarFormula>(default, [Quantity.Distance, Quantity.Azimuth, Quantity.Elevation]);
+        new SensorModel<PolarFormula>(default, [Quantity.Distance, Quantity.Azimuth, Quantity.Elevation])
+        {
+            Reduces = Quantity.HorizontalDistance,
+        };
 
     public IReadOnlyList<Quantity> Quantities { get; } = quantities;
 
@@ -32,6 +35,9 @@ internal abstract class SensorModel(Quantity[] quantities)
 
     /// <summary>Whether the instrument gives its angles from 0 to 360° and not about zero.</summary>
     public bool CountsFromZero { get; private init; }
+
+    /// <summary>A quantity that it can give in place of its own, and that a simulation leaves out.</summary>
+    private Quantity? Reduces { get; init; }
 
     /// <summary>The one place that maps kinds to formulas.</summary>
     public static SensorModel For(Sensor sensor) =>
@@ -64,7 +70,7 @@ internal abstract class SensorModel(Quantity[] quantities)
             _ => throw new LvmException($"Sensor {Words.Quote(sensor.Name)} is of an unknown kind."),
         };
 
-    public bool Measures(Quantity quantity) => (_measured & (1 << (int)quantity)) != 0;
+    public bool Measures(Quantity quantity) => (_measured & (1 << (int)quantity)) != 0 || quantity == Reduces;
 
     /// <summary>Hands the formula over under its own type, so that a loop can be compiled around it.</summary>
     public abstract TResult Accept<TResult>(IFormulaVisitor<TResult> visitor);

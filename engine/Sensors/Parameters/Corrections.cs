@@ -81,6 +81,13 @@ internal sealed class Corrections
     /// <summary>From an ideal reading of a target in the sensor's frame, and its gradient, to those of the real instrument.</summary>
     public double Apply(Quantity quantity, int face, in Vec3 local, double ideal, ref Vec3 gradient)
     {
+        if (quantity.Info().IsReducedFrom is { } slope)
+        {
+            double gain = 1 + Total(slope, new(local.Length, 0, face)).Value / local.Length;
+            gradient = gain * gradient;
+            return gain * ideal;
+        }
+
         Vec3 byElevation = default;
         double elevation = DependOnElevation(quantity)
             ? SensorModel.Polar.Predict(Quantity.Elevation, local, out byElevation)
