@@ -139,6 +139,11 @@ public sealed class BestFit
             );
         }
 
+        if (method != FitMethod.None && FitDoubts.Find(from, to, motion) is { } doubt)
+        {
+            listener.OnWarning(doubt);
+        }
+
         double? ToleranceOf(string name) => (nominals[name] as NamedPoint)?.Tolerance ?? tolerance;
         var deviations = points
             .Select(
