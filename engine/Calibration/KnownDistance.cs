@@ -1,8 +1,20 @@
 namespace LvmTools.Calibration;
 
-/// <summary>A length in millimetres between two points or sensors, such as a scale bar's.</summary>
+public enum LengthKind
+{
+    /// <summary>The straight distance in space.</summary>
+    Slope,
+    Horizontal,
+
+    /// <summary>The second end's z less the first's.</summary>
+    HeightDifference,
+}
+
+/// <summary>A length in millimetres between two points or sensors, such as a scale bar's or a levelled height difference.</summary>
 public sealed record KnownDistance(string From, string To, double Distance, double Sigma)
 {
+    public LengthKind Kind { get; init; }
+
     internal Sensors.Source Source { get; init; }
 
     public override string ToString() => Invariant($"{From}–{To} {Distance} mm");

@@ -37,6 +37,7 @@ internal static class NetworkTable
         ),
     ];
 
+    private static readonly Field Over = new("point");
     private static readonly Field Echoes = new("has_echoes");
     private static readonly Field Temperature = new("temperature_c", Dimension.Temperature);
 
@@ -63,6 +64,7 @@ internal static class NetworkTable
         new(Name, s => s.Name),
         new(SystemName, s => s.System),
         new(Kind, s => s.Kind),
+        new(Over, s => s.Point),
         new(X, s => s.X),
         new(Y, s => s.Y),
         new(Z, s => s.Z),
@@ -156,6 +158,7 @@ internal static class NetworkTable
         Vec3 position = isInPlan ? new(row.Number(X), row.Number(Y), double.NaN) : row.Vector(X, Y, Z) ?? Vec3.Unknown;
         var sensor = new Sensor(row.Name(Name), ReadKind(row))
         {
+            Point = row.OptionalName(Over),
             X = position.X,
             Y = position.Y,
             Z = position.Z,

@@ -1,4 +1,5 @@
 using LvmTools.Formats.Tables;
+using LvmTools.Geometry;
 using LvmTools.Sensors;
 using static LvmTools.Formats.Tables.Fields;
 
@@ -27,22 +28,32 @@ internal static class ObservationTable
 
     private static readonly Field AirTemperature = new("air_temperature_c", Dimension.Temperature);
 
+    private static readonly Field Azimuth = new("azimuth_deg", Dimension.Angle);
+    private static readonly Field Clockwise = new("hz_deg", Dimension.Angle)
+    {
+        MayBeOther = true,
+        Lookalikes = ["hz", "ha", "horizontal", "horizontalangle", "bearing", "direction"],
+    };
+
+    /// <summary>A position in the sensor's own frame, as tracker software exports it.</summary>
+    private static readonly Field[] Local =
+    [
+        .. "xyz".Select(axis => new Field($"{axis}_mm", Dimension.Length) { MayBeOther = true }),
+    ];
+
     /// <summary>Each quantity's columns, in the order in which a row's readings are given.</summary>
     private static readonly QuantityColumns[] Columns =
     [
         new(Quantity.Distance, Distance, SigmaDistance),
         new(Quantity.ReturnDistance, new("return_distance_mm", Dimension.Length), SigmaTwoWay),
-        new(
-            Quantity.Azimuth,
-            new("azimuth_deg", Dimension.Angle) { Lookalikes = ["hz", "ha", "horizontal", "bearing", "direction"] },
-            SigmaAzimuth
-        ),
+        new(Quantity.Azimuth, Azimuth, SigmaAzimuth),
         new(Quantity.Elevation, new("elevation_deg", Dimension.Angle), SigmaElevation),
         new(Quantity.Sweep1, new("sweep1_deg", Dimension.Angle), SigmaSweep, new("motion1_deg", Dimension.Angle)),
         new(Quantity.Sweep2, new("sweep2_deg", Dimension.Angle), SigmaSweep, new("motion2_deg", Dimension.Angle)),
         new(Quantity.Sweep1Time, new("sweep1_s", Dimension.Time), SigmaSweep),
         new(Quantity.Sweep2Time, new("sweep2_s", Dimension.Time), SigmaSweep),
-        new(Quantity.Height, new("known_z_mm", Dimension.Length, "z") { NeedsUnit = true }, SigmaZ),
+        new(Quantity.HorizontalDistance, HorizontalDistance, SigmaHorizontalDistance),
+        new(Quantity.Height, new("known_z_mm", Dimension.Length) { NeedsUnit = true }, SigmaZ),
     ];
 
     public static readonly Schema Schema = new(
@@ -52,6 +63,8 @@ internal static class ObservationTable
             Time,
             TargetName,
             Zenith,
+            Clockwise,
+            .. Local,
             SigmaPpm,
             TargetHeight,
             InstrumentHeight,
@@ -75,7 +88,7 @@ internal static class ObservationTable
                 .Select(sigma => new Cell<ReadingRow>(sigma, row =>
                     row.Readings.FirstOrDefault(reading => Columns[PlaceOf(reading)].Sigma == sigma)?.Sigma
                 )),
-            new(SigmaPpm, row => Find(row, Quantity.Distance)?.SigmaPpm),
+            new(SigmaPpm, row => row.Readings.Max(reading => reading.SigmaPpm)),
             new(AirTemperature, row => row.Readings[0].AirTemperature),
             new(TargetHeight, row => row.Readings[0].Height is not 0 and var height ? height : null),
             .. Columns
@@ -114,47 +127,45 @@ internal static class ObservationTable
         double height = (row.Optional(TargetHeight) ?? 0) - (row.Optional(InstrumentHeight) ?? 0);
         double? air = Celsius(row, AirTemperature);
         List<Reading> readings = new(2);
-        bool hasColumns = false;
-        foreach ((Quantity quantity, Field column, Field sigma, Field? motion) in Columns)
+        void Add(QuantityColumns column, double value)
         {
-            // A z beside an x is a position, perhaps the instrument's own, and no known height.
-            bool isAbsent = !row.Has(column) || (quantity == Quantity.Height && row.HasIgnored("x"));
-            if (isAbsent && quantity != Quantity.Elevation)
-            {
-                continue;
-            }
+            QuantityInfo info = column.Quantity.Info();
+            double? ppm = info.HasPpm ? row.NotNegative(SigmaPpm) : null;
+            Field sigma =
+                info.IsReducedFrom is not null && row.Optional(column.Sigma) is null ? SigmaDistance : column.Sigma;
+            readings.Add(
+                new(sensor, column.Quantity, value)
+                {
+                    Target = target,
+                    Sigma = ppm > 0 ? row.NotNegative(sigma) : row.Positive(sigma),
+                    SigmaPpm = ppm,
+                    Height = height,
+                    AirTemperature = air,
+                    Motion = column.Motion is null ? 0 : row.Optional(column.Motion) ?? 0,
+                    Source = row.Source,
+                }
+            );
+        }
 
-            double? value = quantity.Info().IsPositive ? row.Positive(column) : row.Optional(column);
-            hasColumns |= row.Has(column) && quantity.Info().Channel != Channel.Knowledge;
-            if (quantity == Quantity.Elevation && row.Optional(Zenith) is { } zenith)
+        foreach (QuantityColumns column in Columns)
+        {
+            if (ValueOf(column, row) is { } value)
             {
-                value = value is null
-                    ? 90 - zenith
-                    : throw row.Bad(Zenith, "The row has both an elevation and a zenith angle. Keep one.");
-            }
-
-            if (value is { } measured)
-            {
-                double? ppm = quantity == Quantity.Distance ? row.NotNegative(SigmaPpm) : null;
-                readings.Add(
-                    new(sensor, quantity, measured)
-                    {
-                        Target = target,
-                        Sigma = ppm > 0 ? row.NotNegative(sigma) : row.Positive(sigma),
-                        SigmaPpm = ppm,
-                        Height = height,
-                        AirTemperature = air,
-                        Motion = motion is null ? 0 : row.Optional(motion) ?? 0,
-                        Source = row.Source,
-                    }
-                );
+                Add(column, value);
             }
         }
 
-        return hasColumns || row.Has(Zenith)
+        if (row.Has(Local[0]) && LocalPosition(row, hasOthers: readings.Count > 0) is { } at)
+        {
+            Add(ColumnsOf(Quantity.Distance), at.Length);
+            Add(ColumnsOf(Quantity.Azimuth), Math.Atan2(at.Y, at.X) / Angle.Degree);
+            Add(ColumnsOf(Quantity.Elevation), Math.Atan2(at.Z, double.Hypot(at.X, at.Y)) / Angle.Degree);
+        }
+
+        return (readings is [{ Quantity: not Quantity.Height }, ..] || HasReadingColumns(row))
             ? new(point is null || row.Has(Point) ? row.Name(Point) : point, row.Optional(Time), readings)
             : throw new LvmException(
-                $"The table has no column of readings, such as {Words.List(Columns.Take(5).Select(c => c.Value.Header), "or")}.",
+                "The table has no column of readings, such as distance_mm, azimuth_deg, hz_deg, elevation_deg, sweep1_deg, or x_mm, y_mm and z_mm.",
                 new(row.Source.File)
             );
     }
@@ -163,6 +174,68 @@ internal static class ObservationTable
         row.Optional(field) is not { } celsius ? null
         : Sound.IsAir(celsius) ? celsius
         : throw row.Bad(field, Sound.NotAir);
+
+    private static QuantityColumns ColumnsOf(Quantity quantity) =>
+        Array.Find(Columns, column => column.Quantity == quantity)!;
+
+    private static bool HasReadingColumns(Row row) =>
+        row.Has(Zenith)
+        || row.Has(Clockwise)
+        || Array.TrueForAll(Local, row.Has)
+        || Array.Exists(Columns, column => column.Quantity != Quantity.Height && row.Has(column.Value));
+
+    private static double? ValueOf(QuantityColumns column, in Row row)
+    {
+        double? own =
+            !row.Has(column.Value) ? null
+            : column.Quantity.Info().IsPositive ? row.Positive(column.Value)
+            : row.Optional(column.Value);
+        switch (column.Quantity)
+        {
+            case Quantity.Elevation when row.Optional(Zenith) is { } zenith:
+                return own is null
+                    ? 90 - zenith
+                    : throw row.Bad(Zenith, "The row has both an elevation and a zenith angle. Keep one.");
+            case Quantity.Azimuth when own is null && row.Optional(Clockwise) is { } clockwise:
+                return TotalStation.Azimuth(clockwise);
+            case Quantity.Azimuth when row.Optional(Clockwise) is not null:
+                row.Disown(Clockwise, "This column is ignored where a row has an azimuth too.");
+                return own;
+
+            // A z beside an x is a position, and no known height.
+            case Quantity.Height when own is null && row.Has(Local[2]) && !row.Has(Local[0]) && !row.HasIgnored("x"):
+                return row.Optional(Local[2]);
+            default:
+                return own;
+        }
+    }
+
+    /// <summary>Beside other readings, coordinates may be the truth, or the instrument's own position.</summary>
+    private static Vec3? LocalPosition(in Row row, bool hasOthers)
+    {
+        if (row.IsDisowned(Local[0]) || !row.Has(Local[2]) || !row.Has(Local[1]))
+        {
+            return null;
+        }
+
+        if (!hasOthers)
+        {
+            Vec3? at = row.Vector(Local[0], Local[1], Local[2]);
+            return at?.Length == 0
+                ? throw row.Bad(
+                    Local[0],
+                    "The point is at the sensor's own origin, so it cannot have been measured from there."
+                )
+                : at;
+        }
+
+        if (row.OptionalName(Local[0]) is not null)
+        {
+            row.Disown(Local[0], "The columns x, y and z are ignored, since they stand beside other readings.");
+        }
+
+        return null;
+    }
 
     private static Reading? Find(ReadingRow row, Quantity quantity) =>
         row.Readings.FirstOrDefault(reading => reading.Quantity == quantity);
@@ -179,7 +252,10 @@ internal static class ObservationTable
             && next.Height == last.Height
             && next.AirTemperature == last.AirTemperature;
         bool sigmasClash = Columns[PlaceOf(next)].Sigma == Columns[PlaceOf(last)].Sigma && next.Sigma != last.Sigma;
-        return isSameSight && PlaceOf(next) > PlaceOf(last) && !sigmasClash;
+        return isSameSight
+            && PlaceOf(next) > PlaceOf(last)
+            && !sigmasClash
+            && next.Quantity != Quantity.HorizontalDistance;
     }
 
     private sealed record QuantityColumns(Quantity Quantity, Field Value, Field Sigma, Field? Motion = null);

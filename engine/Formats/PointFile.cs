@@ -33,6 +33,12 @@ public static class PointFile
         ],
     };
 
+    private static readonly Schema PartialSchema = new(Schema.Kind, [], Schema.Fields)
+    {
+        Headerless = Schema.Headerless,
+        LeastNames = 2,
+    };
+
     /// <summary>A table, or the vertices of a PLY file. Points without a name are numbered.</summary>
     public static IEnumerable<NamedPoint> Read(string path, ReadOptions? options = null) =>
         Clouds.PlyReader.Recognizes(path)
@@ -75,7 +81,9 @@ public static class PointFile
     internal static IEnumerable<NamedPoint> Read(TableInput input, ReadOptions options)
     {
         int count = 0;
-        return Table.Read(input, Schema, options, row => Convert(row, ++count));
+        return options.AllowsPartialPoints
+            ? Table.Read(input, PartialSchema, options, row => ConvertPartial(row, ++count))
+            : Table.Read(input, Schema, options, row => Convert(row, ++count));
     }
 
     /// <summary>A list in which only the names are required.</summary>
@@ -92,6 +100,25 @@ public static class PointFile
             options,
             row => Convert(row, 0, needsPosition: false)
         );
+
+    private static NamedPoint ConvertPartial(Row row, int number)
+    {
+        double?[] values = [row.Optional(X), row.Optional(Y), row.Optional(Z)];
+        if (values.Count(value => value is null) is 0 or 3)
+        {
+            return Convert(row, number);
+        }
+
+        Field[] sigmas = [SigmaX, SigmaY, SigmaZ];
+        bool isWeighted = Array.Exists(sigmas, sigma => row.Optional(sigma) is not null);
+        double SigmaOf(int axis) =>
+            values[axis] is null ? 0 : row.NotNegative(sigmas[axis]) ?? row.Number(sigmas[axis]);
+        return new(
+            row.Name(Point),
+            Vec3.From([.. values.Select(value => value ?? double.NaN)]),
+            isWeighted ? Sym3.FromSigmas(new(SigmaOf(0), SigmaOf(1), SigmaOf(2))) : null
+        );
+    }
 
     private static NamedPoint Convert(Row row, int number, bool needsPosition = true)
     {

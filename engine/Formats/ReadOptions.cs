@@ -36,6 +36,9 @@ public sealed record ReadOptions
     /// <summary>Decides numbers such as 1,234.</summary>
     public DecimalSeparator? DecimalSeparator { get; init; }
 
+    /// <summary>Whether a point may lack some of its coordinates, as control in plan or in height does. They are then NaN.</summary>
+    public bool AllowsPartialPoints { get; init; }
+
     /// <summary>Hears of bad rows, which are then skipped. Without one, the first bad row throws.</summary>
     public IListener Listener { get; init; } = StrictListener.Instance;
 }

@@ -23,6 +23,9 @@ public sealed record Sensor(string Name, SensorKind Kind)
         init;
     }
 
+    /// <summary>The point over which this set-up stands. Its position is then that point's, and its readings carry the instrument height.</summary>
+    public string? Point { get; init; }
+
     public double X { get; init; } = double.NaN;
     public double Y { get; init; } = double.NaN;
     public double Z { get; init; } = double.NaN;

@@ -146,8 +146,9 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
         value is null ? null : Resolve(value, "body", path => BodyFile.Read(path, ReadOptions));
 
     /// <summary>Points, fixes or verdicts, the paths of point lists, or rows with a point list's columns.</summary>
-    private protected List<IPoint> ToPoints(IEnumerable<object>? values)
+    private protected List<IPoint> ToPoints(IEnumerable<object>? values, bool allowsPartial = false)
     {
+        ReadOptions options = ReadOptions with { AllowsPartialPoints = allowsPartial };
         ILookup<bool, object> items = (values ?? []).SelectMany(Flatten).ToLookup(IsRow);
         KeyValuePair<string, object?>[][] rows = [.. items[true].Select(ToRow)];
 
@@ -159,13 +160,13 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
                 .SelectMany(value =>
                     value is IPoint point
                         ? [point]
-                        : Resolve<IEnumerable<IPoint>>(value, "point", path => PointFile.Read(path, ReadOptions))
+                        : Resolve<IEnumerable<IPoint>>(value, "point", path => PointFile.Read(path, options))
                 ),
             .. rows.Length == 0
                 ? []
                 : PointFile.Read(
                     TableInput.FromRows("point rows", rows),
-                    ReadOptions with
+                    options with
                     {
                         LengthUnit = isText ? null : LengthUnit.Mm,
                     }

@@ -8,6 +8,11 @@ namespace LvmTools.Cmdlets;
 [OutputType(typeof(NamedPoint))]
 public sealed class ImportLvmPointCommand : ImportCmdlet
 {
+    [Parameter]
+    public SwitchParameter Partial { get; set; }
+
+    private protected override ReadOptions ReadOptions => base.ReadOptions with { AllowsPartialPoints = Partial };
+
     private protected override void Import(TableInput table) => WriteAll(PointFile.Read(table, ReadOptions));
 
     private protected override void Import(string path) => WriteAll(PointFile.Read(path, ReadOptions));

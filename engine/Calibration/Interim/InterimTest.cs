@@ -55,6 +55,14 @@ public static class InterimTest
             }
         }
 
+        if (lengths.FirstOrDefault(length => length.Kind != LengthKind.Slope) is { } reduced)
+        {
+            throw new LvmException(
+                "A tracker is checked against lengths in space, not horizontal distances or height differences.",
+                reduced.Source.At(null)
+            );
+        }
+
         foreach (KnownDistance length in lengths)
         {
             Vec3 End(string name) =>

@@ -85,7 +85,7 @@ internal static class DelimitedText
             && stated is not ('"' or '\0')
                 ? stated.ToString()
                 : "\t;,| ";
-        (char separator, int line, int best) = (candidates[^1], 0, Math.Min(1, schema.Required.Length - 1));
+        (char separator, int line, int best) = (candidates[^1], 0, schema.LeastNames - 1);
         foreach (Line candidate in sample.Where(each => each.Text.Length < 50_000 && each.Text.Any(char.IsLetter)))
         {
             foreach (

@@ -39,6 +39,9 @@ internal sealed class Field
     /// <summary>Whether a column is this field only if it names a unit of the right kind.</summary>
     public bool NeedsUnit { get; init; }
 
+    /// <summary>Whether a column of its name may be something else, and is ignored where its unit is not known.</summary>
+    public bool MayBeOther { get; init; }
+
     /// <summary>A small number that is unique among all fields.</summary>
     public int Id { get; }
 
@@ -103,6 +106,9 @@ internal sealed record Unit(Dimension Dimension, double Factor, double Divisor =
 internal sealed record Schema(string Kind, Field[] Required, Field[] Optional)
 {
     public Field[] Fields { get; } = [.. Required, .. Optional];
+
+    /// <summary>A line is the header only if it names at least so many fields.</summary>
+    public int LeastNames { get; init; } = Math.Min(2, Required.Length);
 
     /// <summary>The orders of columns that a file without a header may have, told apart by their number.</summary>
     public Field[][] Headerless { get; init; } = [];

@@ -20,7 +20,12 @@ internal static class Fields
     };
     public static readonly Field SigmaDistance = new("sigma_distance_mm", Dimension.Length),
         SigmaPpm = new("sigma_distance_ppm", Dimension.Ratio);
-    public static readonly Field SigmaAzimuth = new("sigma_azimuth_deg", Dimension.Angle),
+    public static readonly Field HorizontalDistance = new("horizontal_distance_mm", Dimension.Length)
+    {
+        Lookalikes = ["hd"],
+    };
+    public static readonly Field SigmaHorizontalDistance = new("sigma_horizontal_distance_mm", Dimension.Length);
+    public static readonly Field SigmaAzimuth = new("sigma_azimuth_deg", Dimension.Angle, "sigmahz"),
         SigmaElevation = new("sigma_elevation_deg", Dimension.Angle, "sigmazenith");
     public static readonly Field SigmaSweep = new("sigma_sweep_arcsec", Dimension.Angle),
         SigmaTwoWay = new("sigma_two_way_mm", Dimension.Length);

@@ -13,6 +13,7 @@ internal sealed class Header
             names.Count <= Limits.Columns
                 ? names.Count
                 : throw Limits.Exceeded("The number of columns", Limits.Columns, place);
+        Listener = options.Listener;
         _bindings = new Binding?[schema.Fields.Max(field => field.Id) + 1];
         Title[] titles = [.. names.Select(Title.Parse)];
         bool[] used = new bool[Width];
@@ -24,6 +25,7 @@ internal sealed class Header
                     !used[column]
                     && titles[column].Match(schema, byAlias) is { } field
                     && !(byAlias && this[field] is not null)
+                    && !(field.MayBeOther && UnitOf(field, titles[column], options)?.Dimension != field.Dimension)
                 )
                 {
                     Bind(field, column, titles[column], place with { Column = titles[column].Text }, options);
@@ -57,6 +59,11 @@ internal sealed class Header
     public int Width { get; }
     public HashSet<string> Ignored { get; } = [];
 
+    /// <summary>Fields that the rows have shown to be something else.</summary>
+    public HashSet<Field> Disowned { get; } = [];
+
+    public IListener Listener { get; }
+
     public Binding? this[Field field] => field.Id < _bindings.Length ? _bindings[field.Id] : null;
 
     /// <summary>How many of the cells name a field; the header is the line with the most.</summary>
@@ -70,6 +77,17 @@ internal sealed class Header
             .Distinct()
             .Count();
 
+    private static Unit? UnitOf(Field field, Title title, ReadOptions options) =>
+        field.Unit == Unit.None
+            ? Unit.None
+            : title.Unit
+                ?? field.Dimension switch
+                {
+                    Dimension.Length => Unit.Find(options.LengthUnit.ToString()!.ToLowerInvariant()),
+                    Dimension.Angle => Unit.Find(options.AngleUnit.ToString()!.ToLowerInvariant()),
+                    _ => field.Unit,
+                };
+
     private void Bind(Field field, int column, Title title, Place place, ReadOptions options)
     {
         if (this[field] is { } earlier)
@@ -82,16 +100,7 @@ internal sealed class Header
             );
         }
 
-        Unit? unit =
-            field.Unit == Unit.None
-                ? Unit.None
-                : title.Unit
-                    ?? field.Dimension switch
-                    {
-                        Dimension.Length => Unit.Find(options.LengthUnit.ToString()!.ToLowerInvariant()),
-                        Dimension.Angle => Unit.Find(options.AngleUnit.ToString()!.ToLowerInvariant()),
-                        _ => field.Unit,
-                    };
+        Unit? unit = UnitOf(field, title, options);
         if (unit is null)
         {
             throw new LvmException(
@@ -117,6 +126,7 @@ internal sealed class Header
             Array.Find(absent, field =>
                 field.Unit != Unit.None
                 && !field.NeedsUnit
+                && !field.MayBeOther
                 && field.Key == title.WithoutLastWord
                 && title.Unit is null
                 && !schema.Fields.Any(other => other.Key == field.Key && this[other] is not null)

@@ -14,6 +14,17 @@ internal readonly struct Row(Header header, NumberReader numbers, string file, i
     /// <summary>Whether the table has a column of this name, less its unit, that the schema does not know.</summary>
     public bool HasIgnored(string stem) => header.Ignored.Contains(stem);
 
+    public bool IsDisowned(Field field) => header.Disowned.Contains(field);
+
+    /// <summary>From this row on, a column counts as something else.</summary>
+    public void Disown(Field field, string warning)
+    {
+        if (header.Disowned.Add(field))
+        {
+            header.Listener.OnWarning($"{Bad(field, warning).Message}");
+        }
+    }
+
     public LvmException Bad(Field? field, string message) =>
         new(message, new(file, line, field is null ? null : header[field]?.Name ?? field.Header));
 

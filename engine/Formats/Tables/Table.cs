@@ -93,7 +93,7 @@ internal static class Table
             throw new LvmException($"There is no table here; expected {schema.Kind}.", new(file));
         }
 
-        (int index, int best) = (-1, Math.Min(1, schema.Required.Length - 1));
+        (int index, int best) = (-1, schema.LeastNames - 1);
         foreach ((int at, Record record) in sample.Index().TakeWhile(each => index < 0 || each.Index <= index + 3))
         {
             int score = Header.Score(record.Cells, schema);

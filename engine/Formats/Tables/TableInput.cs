@@ -78,7 +78,9 @@ internal sealed record TableInput(string Name, Func<Schema, IListener, IEnumerab
             string chosen = sheets.Find(name =>
                 Sheet(name)
                     .Take(Table.SampleSize)
-                    .Any(record => Header.Score(record.Cells, schema) >= schema.Required.Length)
+                    .Any(record =>
+                        Header.Score(record.Cells, schema) >= Math.Max(schema.LeastNames, schema.Required.Length)
+                    )
             ) ?? sheets[0];
             return [.. Sheet(chosen).Where(record => Array.Exists(record.Cells, cell => cell != ""))];
         }
