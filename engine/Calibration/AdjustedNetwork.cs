@@ -26,12 +26,13 @@ internal static class AdjustedNetwork
         if (!adjustment.Problem.Includes(node))
         {
             // A pose from before would not stand in a free network's new frame.
-            bool keepsFrame = adjustment.Layout.Survey.Nodes.Any(other => other.Anchor is not null);
+            bool keepsFrame = adjustment.Layout.Survey.Nodes.Any(other => other.IsHeld || other.HasControl);
             return keepsFrame ? stated : stated.MovedTo(Vec3.Unknown);
         }
 
-        Pose pose = adjustment.Layout.MarkOf(node);
-        return node.HasOrientation ? stated.At(pose) : stated.MovedTo(pose.Origin);
+        Sensor turned = node.HasOrientation ? stated.At(adjustment.Layout.MarkOf(node)) : stated;
+        bool lacksHeading = node.HasOrientation && !adjustment.Problem.Observed.HasHeading(node);
+        return turned.MovedTo(adjustment.PositionOf(node)) with { Kappa = lacksHeading ? double.NaN : turned.Kappa };
     }
 
     private static NetworkCovariance Covariance(Adjustment adjustment)
@@ -40,9 +41,10 @@ internal static class AdjustedNetwork
         List<(int Unknown, int Row)> kept = [];
         foreach (Node sensor in adjustment.Layout.PlacedSensors)
         {
-            var unknowns = adjustment.Problem.UnknownsOf(sensor);
             kept.AddRange(
-                unknowns.Axes.Select((axis, i) => (unknowns.Offset + i, NetworkCovariance.PoseRow(sensor.Index, axis)))
+                adjustment
+                    .Problem.GlobalUnknownsOf(sensor)
+                    .Select(each => (each.Index, NetworkCovariance.PoseRow(sensor.Index, each.Axis)))
             );
         }
 

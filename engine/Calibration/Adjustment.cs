@@ -72,21 +72,34 @@ internal sealed class Adjustment
     {
         UnknownSet unknowns = Problem.UnknownsOf(node);
         Matrix whole = Matrix.Build.Dense(Pose.Size, Pose.Size);
-        if (unknowns.Count == 0)
+        (int Index, int Axis)[] rows = unknowns.Block is null
+            ? Problem.GlobalUnknownsOf(node)
+            : [.. unknowns.Axes.Index()];
+        Matrix source = unknowns is { Block: { } block, Count: > 0 }
+            ? _toDatum.Apply(
+                _blockCovariances[block].SubMatrix(unknowns.Offset, unknowns.Count, unknowns.Offset, unknowns.Count),
+                vector => unknowns.In(vector).ToArray()
+            )
+            : GlobalCovariance;
+        foreach ((int i, int row) in rows)
         {
-            return whole;
-        }
-
-        Matrix OwnPart(Matrix of) => of.SubMatrix(unknowns.Offset, unknowns.Count, unknowns.Offset, unknowns.Count);
-        Matrix own = unknowns.Block is { } block
-            ? _toDatum.Apply(OwnPart(_blockCovariances[block]), vector => unknowns.In(vector).ToArray())
-            : OwnPart(GlobalCovariance);
-        foreach ((int i, int j, double value) in own.EnumerateIndexed())
-        {
-            whole[unknowns.Axes[i], unknowns.Axes[j]] = i == j ? Math.Max(value, 0) : value;
+            foreach ((int j, int column) in rows)
+            {
+                whole[row, column] = i == j ? Math.Max(source[i, j], 0) : source[i, j];
+            }
         }
 
         return whole;
+    }
+
+    /// <summary>A node's position on its mark, with NaN for a coordinate that was neither measured nor given.</summary>
+    public Vec3 PositionOf(Node node)
+    {
+        Vec3 found = Layout.MarkOf(node).Origin;
+        Vec3 known = Problem.NodeAt(node.Place).KnownPosition;
+        bool IsKnown(int axis) =>
+            Problem.Observed.Has(node, axis) || double.IsFinite(known[axis]) || Layout.Survey.IsPlanar;
+        return Vec3.From([.. Enumerable.Range(0, 3).Select(axis => IsKnown(axis) ? found[axis] : double.NaN)]);
     }
 
     public Residual ToResidual(AdjustedRow row)
@@ -103,7 +116,7 @@ internal sealed class Adjustment
                 node.Name,
                 Problem.NodeAt(tie.From).Name,
                 "known",
-                Quantity.Distance,
+                tie.Quantity,
                 tie.Sigma,
                 row.Misfit,
                 row.Redundancy
@@ -111,7 +124,7 @@ internal sealed class Adjustment
         }
 
         // A principal axis of the control is named after the coordinate axis nearest to it.
-        Vec3 slope = NetworkProblem.ControlSlope(node.ControlCovariance!.Value, index);
+        Vec3 slope = Array.Find(WeightedControl.Slopes(node, Problem.Observed), each => each.Axis == index).Slope;
         int nearest = Enumerable.Range(0, 3).MaxBy(axis => Math.Abs(slope[axis]));
         double misfit = Math.Sign(slope[nearest]) * row.Misfit;
         return new(
@@ -153,13 +166,11 @@ internal sealed class Adjustment
 
         if (!normal.IsRegular)
         {
-            var shares = new BlockVector(normal.WeakestMotion(), []);
-            double Share(Node sensor) => Problem.UnknownsOf(sensor).In(shares).ToArray().Sum();
-            double largest = Layout.PlacedSensors.Max(Share);
-            throw CalibrationErrors.NotHeld(
-                Layout.Survey,
-                Layout.PlacedSensors.Where(sensor => !(Share(sensor) < LooseShare * largest))
-            );
+            double[] shares = normal.WeakestMotion();
+            double Share(Node node) => Problem.GlobalUnknownsOf(node).Sum(each => shares[each.Index]);
+            Node[] global = Array.FindAll(Problem.Nodes, node => Problem.UnknownsOf(node).Block is null);
+            double largest = global.Max(Share);
+            throw CalibrationErrors.NotHeld(Layout.Survey, global.Where(node => !(Share(node) < LooseShare * largest)));
         }
     }
 }

@@ -28,6 +28,22 @@ internal static class CalibrationErrors
     public static LvmException EstimatedTwice(ParameterGroup group) =>
         new($"{group} is given for both -Estimate and -EstimatePerSensor. Choose one of the two.");
 
+    public static LvmException CannotStandOver(string station, string point) =>
+        new(
+            $"Sensor {Words.Quote(station)} cannot stand over {Words.Quote(point)}, which it reads itself, or which moves. Check the network's column point."
+        );
+
+    public static LvmException NotPlanar() =>
+        new("-Planar takes distances and directions to points. Bodies and sweeps are solved in space.");
+
+    public static LvmException CurvatureNeedsLevel() =>
+        new("-EarthRadius needs -Levelled: only levelled stations show where the vertical is.");
+
+    public static LvmException NotInPlan(IEnumerable<Node> places) =>
+        Unsolvable(
+            $"The readings do not place {Node.Names(places)}. Each needs two readings that tie it to the rest, such as a direction and a distance, and all must hang on two control points or none."
+        );
+
     public static LvmException NoReadings() => Unsolvable("There are no usable readings to calibrate from.");
 
     public static LvmException NoScale() =>
@@ -78,9 +94,12 @@ internal static class CalibrationErrors
     }
 
     public static LvmException NotHeld(Survey survey, IEnumerable<Node> sensors) =>
-        SeeEnough(survey, sensors)
-            ? WeakGeometry(survey, sensors)
-            : TooFewPoints(sensors.Select(sensor => sensor.Name));
+        survey.IsSurveyed
+            ? Unsolvable(
+                $"The readings leave {Node.Names(sensors)} free to shift or turn. Add readings or control there. If the stations were levelled, give -Levelled."
+            )
+        : SeeEnough(survey, sensors) ? WeakGeometry(survey, sensors)
+        : TooFewPoints(sensors.Select(sensor => sensor.Name));
 
     private static int CommonPoints(Survey survey, Node sensor) =>
         survey.Subjects.Count(subject =>

@@ -7,7 +7,10 @@ namespace LvmTools.Calibration;
 /// <summary>What a calibration learned on its way to the last adjustment.</summary>
 internal sealed class CalibrationFindings
 {
-    public bool IsMirrorAmbiguous { get; init; }
+    public bool IsMirrorAmbiguous { get; set; }
+
+    /// <summary>The indices of nodes that another layout, which fits as well, puts somewhere else.</summary>
+    public HashSet<int> Elsewhere { get; init; } = [];
 
     /// <summary>Starting layouts that fit all of the data about as well as the one that was taken.</summary>
     public Layout[] Rivals { get; init; } = [];

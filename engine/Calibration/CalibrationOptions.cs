@@ -24,8 +24,15 @@ public sealed record CalibrationOptions
     /// <summary>Holds ω and φ at zero.</summary>
     public bool Levelled { get; init; }
 
-    /// <summary>For known distances alone: the points lie in one plane. Null lets the distances decide.</summary>
+    /// <summary>Solves in the plane, without heights. Null lets the readings decide.</summary>
     public bool? Planar { get; init; }
+
+    /// <summary>In millimetres. With it, levelled stations stand on a round earth, and z is a height above it.</summary>
+    public double? EarthRadius
+    {
+        get;
+        init => field = value is { } radius ? Curvature.RequireRadius(radius) : null;
+    }
 
     /// <summary>Takes the other of two mirror images that distances cannot tell apart.</summary>
     public bool Mirror { get; init; }

@@ -16,7 +16,7 @@ internal static class CalibrationWarnings
         + "Small heights hardly change distances: that is an assumption, not a measurement.";
     public const string MirrorImage =
         "Distances cannot tell this network from its mirror image; -Mirror gives the other. "
-        + "Control points or rough sensor positions decide, if four lie well outside one plane.";
+        + "Control points or rough sensor positions decide: four well outside one plane, or three in a plan.";
     public const string OtherArrangement =
         "A different arrangement of the sensors fits about as well. "
         + "Add points, spread in all three directions, before trusting this one.";
@@ -28,6 +28,13 @@ internal static class CalibrationWarnings
     public const string OtherPose = "Another pose fits about as well.";
     public const string OtherSide =
         "Its mirror image beyond the beacons fits about as well; the side of the other points was taken.";
+
+    public const string OtherPlace = "Another position fits the readings about as well.";
+    public const string NotPlaced = "This station shares too few points with the others to be placed and oriented.";
+    public const string NoRelief =
+        "No reading shows a height, so the network is solved in the plane, and distances count as horizontal. -Planar says so.";
+    public const string LeftHanded =
+        "The readings fit the control's mirror image far better. Do the horizontal angles run clockwise (name that column hz_deg), or are x and y swapped?";
 
     public const string FacePairsAveraged =
         "The two faces disagree as axis errors make them. Every direction was read in both, so the errors cancel; "
@@ -47,6 +54,37 @@ internal static class CalibrationWarnings
 
     public static string FreeToTurn(string datum) =>
         $"The control leaves the network free to turn about it ({datum}). Add a control point off that axis.";
+
+    public static string PartlyFree(string datum) =>
+        $"The control leaves the network free to shift or turn ({datum}). It takes two points in plan and one height.";
+
+    public static string? Joined(IEnumerable<string> stations) =>
+        About(stations, names =>
+            $"Taken to stand over the points of their names: {names}. The network's column point says so, or otherwise."
+        );
+
+    public static string? KeptApart(IEnumerable<string> stations) =>
+        About(stations, names =>
+            $"Kept apart from the points of their names, which are far away: {names}. If they stand over them, give the instrument heights, and the network's column point."
+        );
+
+    public static string? UnmatchedControl(IEnumerable<string> points) =>
+        About(points, names => $"This control matches nothing that was measured, and is not used: {names}.");
+
+    public static string? StationsSetAside(IEnumerable<Node> stations) =>
+        About(stations.Select(station => station.Name), names =>
+            $"Set aside, since they share too few points with the other sensors: {names}. The rest is solved without their readings."
+        );
+
+    public static string? Elsewhere(IEnumerable<Fix> points) =>
+        About(points.Where(fix => fix.Status == FixStatus.Ambiguous).Select(fix => fix.Point), names =>
+            $"Another position fits about as well for {names}. Add a reading, a control point or a rough position."
+        );
+
+    public static string Curved(Node point, double run, double drop) =>
+        Invariant(
+            $"The earth's curvature is {drop:0.0} mm over the {run / 1000:0} m to {point.Name}, more than the reading's sigma. "
+        ) + "Without -EarthRadius 6371e6, z is no height.";
 
     public static string? NotCalibrated(IEnumerable<Node> sensors) =>
         About(sensors.Select(sensor => sensor.Name), names => $"Not calibrated, for want of readings: {names}.");
@@ -116,7 +154,7 @@ internal static class CalibrationWarnings
 
     public static string UpsideDown(IEnumerable<Node> sensors) =>
         $"Found upside down: {Node.Names(sensors)}. If that is not so, the result is a mirror image: "
-        + "the azimuths run clockwise, or x and y of the given positions are swapped.";
+        + "the azimuths run clockwise (name that column hz_deg), or x and y of the given positions are swapped.";
 
     public static string FrameSpoiled(Alignment fit, IEnumerable<Match> far) =>
         "The frame is the best fit onto the stated poses, but these are far from where the sensors were found: "

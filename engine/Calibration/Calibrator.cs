@@ -1,4 +1,5 @@
 using LvmTools.Calibration.Starting;
+using LvmTools.Calibration.Starting.Plans;
 using LvmTools.Sensors;
 
 namespace LvmTools.Calibration;
@@ -22,8 +23,117 @@ public static class Calibrator
             throw Limits.Exceeded("The number of sensors in one calibration", Limits.CalibratedSensors);
         }
 
-        Survey survey = SurveyBuilder.Build(network, observations, options, listener);
-        var rough = new Lazy<Layout?>(() => RoughStart.Find(survey, options, listener.Cancellation));
+        Observation[] all = [.. observations];
+        if (all.Length == 0 && options.KnownDistances.Count > 0)
+        {
+            return FromDistances(options, network, listener);
+        }
+
+        var quiet = new QuietListener(listener.Cancellation);
+        NetworkCalibration? Alone() =>
+            Attempt(() => Solve(SurveyBuilder.Build(network, all, options, quiet), options, quiet), out _);
+        List<string?> notes = [];
+        Network stationed = Stationing.Join(network, all, options, Alone, notes);
+        Survey survey = SurveyBuilder.Build(stationed, all, options, listener);
+        return Solve(survey with { Notes = [.. notes, .. survey.Notes] }, options, listener);
+    }
+
+    /// <summary>
+    /// The coordinates of points from their mutual distances alone. The first point is the origin, the second lies on +x
+    /// and the third in the xy plane, unless control says otherwise.
+    /// </summary>
+    public static NetworkCalibration FromDistances(CalibrationOptions options, IListener? listener = null)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        return FromDistances(options, rough: null, listener ?? StrictListener.Instance);
+    }
+
+    /// <param name="rough">Gives rough positions for the points of its sensors' names.</param>
+    private static NetworkCalibration FromDistances(CalibrationOptions options, Network? rough, IListener listener)
+    {
+        Survey survey = Trilateration.Prepare(options, rough, listener);
+        bool isLevel = Flattening.KnownHeights(survey).Length <= 1;
+        bool isPlaced = survey.Sensors.Any(node =>
+            node.HasControl || node.Sensor!.Stated.IsInPlan || node.StatedPose is not null
+        );
+        if (survey.IsSurveyed || (options.Planar == true && isLevel && isPlaced))
+        {
+            return FromPlan(
+                options.Planar ?? !Flattening.HasRelief(survey) ? Flattening.Flatten(survey) : survey,
+                options,
+                listener
+            );
+        }
+
+        Layout layout = Trilateration.Start(survey, options, listener);
+        bool assumesPlane = layout.Rules.IsPlanar && options.Planar is null && survey.Sensors.Length > 3;
+        survey = survey with { Notes = [.. survey.Notes, assumesPlane ? CalibrationWarnings.AssumedPlanar : null] };
+        if (layout.Rules.IsPlanar && isLevel && isPlaced)
+        {
+            return FromPlan(Flattening.Flatten(survey), options, listener);
+        }
+
+        layout = layout.For(survey);
+        var findings = new CalibrationFindings { IsMirrorAmbiguous = new Framing(layout, options).Apply() };
+        Adjustment adjustment = new NetworkFitter(options, findings, listener).Adjust(
+            layout.Copy(layout.Rules with { IsAnchored = true })
+        );
+        findings.Suspects = Snooping.Suspects(adjustment, options.Alpha);
+        return new ResultBuilder(adjustment, findings, options, listener).Build();
+    }
+
+    private static NetworkCalibration? Attempt(Func<NetworkCalibration> solve, out LvmException? failure)
+    {
+        failure = null;
+        try
+        {
+            return solve();
+        }
+        catch (LvmException problem) when (problem.Problem == Problem.Unsolvable)
+        {
+            failure = problem;
+            return null;
+        }
+    }
+
+    /// <summary>Tries the start that suits the survey, then the other, and last without the sensors that cannot be placed.</summary>
+    private static NetworkCalibration Solve(Survey survey, CalibrationOptions options, IListener listener)
+    {
+        bool canPlan = PlanStart.Serves(survey);
+        if (survey.IsPlanar || (canPlan && survey.IsSurveyed && options.Levelled))
+        {
+            return FromPlan(survey, options, listener);
+        }
+
+        if (Attempt(() => InSpace(survey, options, listener), out LvmException? failure) is { } solved)
+        {
+            return solved;
+        }
+
+        NetworkCalibration? second =
+            canPlan && (options.Levelled || survey.IsSurveyed)
+                ? Attempt(() => FromPlan(survey with { IsSurveyed = true }, options, listener), out _)
+                : null;
+        return second
+            ?? (
+                failure!.Data[StartSearch.Unplaced] is int[] unplaced
+                    ? InSpace(survey with { SetAside = [.. survey.SetAside, .. unplaced] }, options, listener)
+                    : throw failure
+            );
+    }
+
+    private static NetworkCalibration FromPlan(Survey survey, CalibrationOptions options, IListener listener)
+    {
+        (Layout layout, CalibrationFindings findings) = new PlanStart(survey, options, listener).Find();
+        Layout start = layout.Copy();
+        return Finish(layout, findings, new(new ConstraintConflicts(start, start, options).Explain), options, listener);
+    }
+
+    private static NetworkCalibration InSpace(Survey survey, CalibrationOptions options, IListener listener)
+    {
+        var rough = new Lazy<Layout?>(() =>
+            survey.IsSurveyed ? null : RoughStart.Find(survey, options, listener.Cancellation)
+        );
         try
         {
             return FromReadings(survey, rough, options, listener) ?? FromRoughStart(rough.Value!, options, listener);
@@ -38,8 +148,7 @@ public static class Calibrator
     {
         var findings = new CalibrationFindings();
         findings.Doubts.Add(CalibrationWarnings.Tethered(rough));
-        Adjustment adjustment = new NetworkFitter(options, findings, listener).Fit(rough, conflict: new((string?)null));
-        return new ResultBuilder(adjustment, findings, options, listener).Build();
+        return Finish(rough, findings, new((string?)null), options, listener);
     }
 
     /// <returns>Null if the rough start is the better one.</returns>
@@ -50,34 +159,26 @@ public static class Calibrator
         IListener listener
     )
     {
-        var search = new StartSearch(survey, FreeParameters.Requested(survey, options), options.Levelled, listener);
-        Layout unframed = search.Run();
-        Layout framed = unframed.Copy();
-        var findings = new CalibrationFindings
-        {
-            IsMirrorAmbiguous = new Framing(framed, options).Apply(),
-            Rivals = [.. search.Rivals],
-        };
+        var start = new SpatialStart(survey, options, listener);
         if (
-            !new Framing(framed, options).IsAnchored
-            && rough.Value is { } start
-            && RoughStart.HasStrayed(framed, start)
+            !new Framing(start.Framed, options).IsAnchored
+            && rough.Value is { } tethered
+            && RoughStart.HasStrayed(start.Framed, tethered)
         )
         {
             return null;
         }
 
-        Layout layout = PlaceAllSubjects(framed, survey, options, listener);
-        var conflict = new Lazy<string?>(new ConstraintConflicts(unframed, framed, options).Explain);
+        Layout layout = start.Complete();
+        var conflict = new Lazy<string?>(new ConstraintConflicts(start.Unframed, start.Framed, options).Explain);
         try
         {
-            Adjustment adjustment = new NetworkFitter(options, findings, listener).Fit(layout, conflict);
-            return new ResultBuilder(adjustment, findings, options, listener).Build();
+            return Finish(layout, start.Findings, conflict, options, listener);
         }
         catch (LvmException failure) when (failure.Problem == Problem.Unsolvable)
         {
             // The adjustment names a symptom. These name the cause, where they find one.
-            if ((conflict.Value ?? (Sides.CanFlex(unframed) ? CalibrationWarnings.TwoPlanes : null)) is { } cause)
+            if ((conflict.Value ?? (Sides.CanFlex(start.Unframed) ? CalibrationWarnings.TwoPlanes : null)) is { } cause)
             {
                 throw CalibrationErrors.Unsolvable(cause);
             }
@@ -86,48 +187,15 @@ public static class Calibrator
         }
     }
 
-    /// <summary>
-    /// The coordinates of points from their mutual distances alone. The first point is the origin, the second lies on +x
-    /// and the third in the xy plane, unless control says otherwise.
-    /// </summary>
-    public static NetworkCalibration FromDistances(CalibrationOptions options, IListener? listener = null)
+    private static NetworkCalibration Finish(
+        Layout layout,
+        CalibrationFindings findings,
+        Lazy<string?> conflict,
+        CalibrationOptions options,
+        IListener listener
+    )
     {
-        ArgumentNullException.ThrowIfNull(options);
-        listener ??= StrictListener.Instance;
-        Layout layout = Trilateration.Start(options, listener);
-        var findings = new CalibrationFindings { IsMirrorAmbiguous = new Framing(layout, options).Apply() };
-        if (layout.Rules.IsPlanar && options.Planar is null && layout.Survey.Sensors.Length > 3)
-        {
-            findings.Doubts.Add(CalibrationWarnings.AssumedPlanar);
-        }
-
-        Adjustment adjustment = new NetworkFitter(options, findings, listener).Adjust(
-            layout.Copy(layout.Rules with { IsAnchored = true })
-        );
-        findings.Suspects = Snooping.Suspects(adjustment, options.Alpha);
+        Adjustment adjustment = new NetworkFitter(options, findings, listener).Fit(layout, conflict);
         return new ResultBuilder(adjustment, findings, options, listener).Build();
-    }
-
-    /// <summary>The start was found on a sample of the subjects. This locates the rest.</summary>
-    private static Layout PlaceAllSubjects(Layout start, Survey survey, CalibrationOptions options, IListener listener)
-    {
-        listener.OnProgress("Locating all points", double.NaN);
-        Layout layout = start.For(
-            survey,
-            new()
-            {
-                IsAnchored = true,
-                IsLevelled = options.Levelled,
-                FreesTargets = true,
-            }
-        );
-        foreach (Node subject in start.Survey.Subjects)
-        {
-            layout.Poses[subject.Index] = start.Poses[subject.Index];
-        }
-
-        layout.PlaceSubjects(acceptsAmbiguous: true);
-        bool startMissedControl = !new Framing(start, options).IsAnchored && new Framing(layout, options).IsAnchored;
-        return startMissedControl ? throw CalibrationErrors.ControlNotLocated() : layout;
     }
 }

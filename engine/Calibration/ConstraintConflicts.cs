@@ -22,6 +22,16 @@ internal sealed class ConstraintConflicts(Layout unframed, Layout framed, Calibr
     public string? Explain()
     {
         bool isAnchored = new Framing(framed, options).IsAnchored;
+        if (framed.Rules.IsUpright)
+        {
+            Layout loose = framed.Copy(framed.Rules with { IsAnchored = false });
+            return
+                isAnchored
+                && IsFarWorse(framed.Copy().Adjust(Layout.FullAdjustment), loose.Adjust(Layout.FullAdjustment))
+                ? OfControl(loose)
+                : null;
+        }
+
         if (!isAnchored && !options.Levelled)
         {
             return null;

@@ -96,22 +96,30 @@ internal sealed class Datum
             for (int axis = 0; axis < (node.HasOrientation ? Pose.Size : Pose.Turn); axis++)
             {
                 bool isShift = axis < Pose.Turn;
-                if (
-                    !_problem.UnknownsOf(node).Axes.Contains(axis)
-                    || (isShift && (node.Control is not null || _problem.Layout.Rules.Tethers is not null))
-                )
+                bool isOwn = _problem.Observed.Has(node, axis) && !(isShift && node.Mark is not null);
+                bool isKnown =
+                    isShift
+                    && (
+                        double.IsFinite(node.KnownPosition[axis]) && node.HasControl
+                        || _problem.Layout.Rules.Tethers is not null
+                    );
+                if (isOwn && (isKnown || !_problem.UnknownsOf(node).Axes.Contains(axis)))
                 {
                     held += (isShift ? 1 : Size * Size) * motion.Row(axis).OuterProduct(motion.Row(axis));
                 }
             }
         }
 
-        if (_problem.Layout.Survey.Observes(DatumFeatures.Tilt))
-        {
-            held[Pose.Turn, Pose.Turn] += 1;
-            held[Pose.Turn + 1, Pose.Turn + 1] += 1;
-        }
-
+        // A motion that would change only what nothing observes is no motion of the unknowns.
+        int[] tilts = [3, 4];
+        int[] idle =
+        [
+            .. _problem.Layout.Survey.Observes(DatumFeatures.Tilt) ? tilts : [],
+            .. _problem.Observed.AnyHeight ? [] : tilts.Append(2),
+            .. _problem.Observed.AnyPlan ? [] : (int[])[0, 1, 5],
+            .. _problem.Layout.Rules is { IsLevelled: true, IsUpright: true } ? tilts : [],
+        ];
+        Array.ForEach(idle, axis => held[axis, axis] += 1);
         return held;
     }
 

@@ -1,4 +1,5 @@
 using LvmTools.Calibration.Starting;
+using LvmTools.Calibration.Starting.Plans;
 using LvmTools.Geometry;
 using LvmTools.Sensors;
 
@@ -92,7 +93,11 @@ internal sealed class Framing
     /// <summary>A free network drifts as it is adjusted. This takes it back into its frame.</summary>
     public void Restore()
     {
-        if (!IsAnchored)
+        if (_layout.Rules.IsUpright)
+        {
+            PlanFraming.Apply(_layout);
+        }
+        else if (!IsAnchored && !Array.Exists(_posed, node => node.HasControl))
         {
             Move(OwnFrame().Inverse);
             Move(OntoStated().Motion);
@@ -226,13 +231,7 @@ internal sealed class Framing
     private void Settle()
     {
         StandUpright();
-        foreach (Node node in _posed)
-        {
-            Pose found = _layout.PoseOf(node);
-            _layout.Poses[node.Index] = node.IsHeld
-                ? node.StatedPose
-                : new(node.Control ?? found.Origin, node.HasOrientation ? found.Rotation : Mat3.Identity);
-        }
+        _layout.Settle(keepsWeighted: false);
     }
 
     /// <summary>One of the two mirror images in the user's frame, and how well it fits what is known.</summary>

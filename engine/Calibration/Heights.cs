@@ -26,6 +26,7 @@ internal static class Heights
             {
                 Lift = up.Z,
                 Control = node.Control + up,
+                PartialControl = node.PartialControl + up,
                 StatedPose = node.StatedPose?.Moved(up, default),
                 Equations =
                 [
@@ -80,6 +81,11 @@ internal static class Heights
     private static DisjointSets LiftedTogether(Survey survey)
     {
         var groups = new DisjointSets(survey.NodeCount);
+        foreach (Node sensor in survey.Sensors)
+        {
+            groups.Join(sensor.Index, sensor.Place);
+        }
+
         foreach (Tie tie in survey.Ties)
         {
             groups.Join(tie.From, tie.To);

@@ -16,12 +16,6 @@ internal sealed class NetworkProblem : IBlockProblem
     /// <summary>Holds a probe's roll to a hundredth of a radian per step. Any weight gives the same minimum.</summary>
     private const double RollWeight = 100;
 
-    /// <summary>A control sigma of zero along one axis counts as a ten-thousandth of the largest.</summary>
-    private const double LeastControlVariance = 1e-8;
-
-    /// <summary>Keeps the direction of a tie finite while its ends coincide, in millimetres.</summary>
-    private const double LeastLength = 1e-9;
-
     private readonly Unknowns _unknowns = new();
     private readonly Dictionary<int, Node> _byIndex;
     private readonly UnknownSet?[] _poses;
@@ -37,7 +31,8 @@ internal sealed class NetworkProblem : IBlockProblem
     private readonly List<(Node[] Nodes, List<Tie> Ties)> _blocks = [];
 
     /// <summary>The sensors in the layout's present state; null for those without a pose.</summary>
-    private PreparedSensor?[] _sensors;
+    private PreparedSensor?[] _sensors = [];
+    private Curvature? _curvature;
 
     public NetworkProblem(Layout layout)
     {
@@ -45,7 +40,8 @@ internal sealed class NetworkProblem : IBlockProblem
         Nodes = [.. layout.PlacedSensors, .. layout.PlacedSubjects];
         _byIndex = Nodes.ToDictionary(node => node.Index);
         _poses = new UnknownSet?[layout.Poses.Length];
-        _sensors = layout.CurrentSensors();
+        Observed = new(layout);
+        Refresh();
         LayOutPoses();
         _parameters = [.. layout.Parameters.Select(_ => _unknowns.AddGlobal(0))];
         TargetError[] errors = layout.Rules.FreesTargets ? layout.Survey.TargetErrors : [];
@@ -67,18 +63,22 @@ internal sealed class NetworkProblem : IBlockProblem
     /// <summary>A factor on a reading's normalized row; null leaves all as stated.</summary>
     public Func<Equation, double>? Weight { get; init; }
 
-    /// <summary>The principal axes of a control point's covariance, each divided by its sigma.</summary>
-    public static Vec3 ControlSlope(in Sym3 covariance, int axis)
-    {
-        (Vec3 variances, Mat3 axes) = covariance.Eigen();
-        return axes[axis] / Math.Sqrt(Math.Max(variances[axis], LeastControlVariance * variances.Z));
-    }
+    public ObservedAxes Observed { get; }
 
     public Node NodeAt(int index) => _byIndex[index];
 
     public bool Includes(Node node) => _byIndex.ContainsKey(node.Index);
 
     public UnknownSet UnknownsOf(Node node) => _poses[node.Index]!;
+
+    /// <summary>A global node's unknowns by index and axis. Those of a set-up include its point's.</summary>
+    public (int Index, int Axis)[] GlobalUnknownsOf(Node node) =>
+        [
+            .. new[] { node.Place, node.Index }
+                .Distinct()
+                .Select(index => _poses[index]!)
+                .SelectMany(set => set.Axes.Select((axis, i) => (set.Offset + i, axis))),
+        ];
 
     public UnknownSet UnknownsOfParameter(int index) => _parameters[index];
 
@@ -87,7 +87,14 @@ internal sealed class NetworkProblem : IBlockProblem
     public Node[] NodesOf(int block) => _blocks[block].Nodes;
 
     /// <summary>Takes up changes that were made to the layout from outside.</summary>
-    public void Refresh() => _sensors = Layout.CurrentSensors();
+    public void Refresh()
+    {
+        Layout.SeatStations();
+        _sensors = Layout.CurrentSensors();
+        _curvature = Layout.Rules is { EarthRadius: { } radius, IsPlanar: false }
+            ? new(radius, Layout.CentreOf(Layout.Survey.Sensors)!.Value.Z)
+            : null;
+    }
 
     public void Linearize(int block, SparseRows rows) => Linearize(block, rows, null);
 
@@ -153,8 +160,16 @@ internal sealed class NetworkProblem : IBlockProblem
                 rules.HasScale && _byIndex.ContainsKey(tie.From) && _byIndex.ContainsKey(tie.To)
             ),
         ];
+
+        // A point under a station shares in that station's readings, and one without readings hangs on other points.
+        HashSet<int> global =
+        [
+            .. Nodes
+                .Where(node => node.IsSensor || (Layout.Survey.IsSurveyed && node.Equations.Length == 0))
+                .SelectMany(node => new[] { node.Index, node.Place }),
+        ];
         var clusters = new DisjointSets(_poses.Length);
-        foreach (Tie tie in ties.Where(tie => !NodeAt(tie.From).IsSensor && !NodeAt(tie.To).IsSensor))
+        foreach (Tie tie in ties.Where(tie => !global.Contains(tie.From) && !global.Contains(tie.To)))
         {
             clusters.Join(tie.From, tie.To);
         }
@@ -169,16 +184,16 @@ internal sealed class NetworkProblem : IBlockProblem
             foreach (Node node in cluster)
             {
                 blockOf[node.Index] = block;
-                _poses[node.Index] = node.IsSensor
-                    ? _unknowns.AddGlobal(rules.FreeAxes(node))
-                    : _unknowns.AddLocal(block, rules.FreeAxes(node));
+                int[] axes = Array.FindAll(rules.FreeAxes(node), axis => Observed.Has(node, axis));
+                _poses[node.Index] = global.Contains(node.Index)
+                    ? _unknowns.AddGlobal(axes)
+                    : _unknowns.AddLocal(block, axes);
             }
         }
 
-        // Subjects are numbered after the sensors, so the larger index is a subject's if either is.
         foreach (Tie tie in ties)
         {
-            _blocks[blockOf[Math.Max(tie.From, tie.To)]].Ties.Add(tie);
+            _blocks[blockOf[global.Contains(tie.To) ? tie.From : tie.To]].Ties.Add(tie);
         }
     }
 
@@ -201,11 +216,28 @@ internal sealed class NetworkProblem : IBlockProblem
             }
 
             double weight = Weight?.Invoke(e) ?? 1;
-            double misfit = e.Residual(sensor, pose, bySubject);
-            Vec3 target = pose.ToGlobal(e.Offset);
+            Pose seen = _curvature is { } earth
+                ? pose with
+                {
+                    Origin = earth.Seen(sensor.Pose.Origin, pose.Origin),
+                }
+                : pose;
+            double misfit = e.Residual(sensor, seen, bySubject);
+            Vec3 target = seen.ToGlobal(e.Offset);
             e.SensorGradient(sensor, target, Vec3.From(bySubject), bySensor);
+            if (_curvature?.Back(sensor.Pose.Origin, pose.Origin, Vec3.From(bySubject)) is { } slope)
+            {
+                slope.CopyTo(bySubject);
+                (-slope).CopyTo(bySensor);
+            }
+
             UnknownsOf(node).AddSlopes(rows, bySubject, weight);
             _poses[sensor.Index]!.AddSlopes(rows, bySensor, weight);
+            if (Layout.Survey.Sensors[sensor.Index].Mark is { } mark)
+            {
+                _poses[mark]!.AddSlopes(rows, bySensor, weight);
+            }
+
             AddParameterSlopes(e, sensor, target, weight, rows);
             AddTargetSlopes(e, weight * pose.Rotation.TransposeTimes(Vec3.From(bySubject)), rows);
             rows.EndRow(weight * misfit);
@@ -270,16 +302,10 @@ internal sealed class NetworkProblem : IBlockProblem
 
     private void AddControl(Node node, SparseRows rows, List<RowSource>? sources)
     {
-        if (!Layout.Rules.IsAnchored || node is not { Control: { } known, ControlCovariance: { } covariance })
+        foreach ((int axis, Vec3 slope) in Layout.Rules.IsAnchored ? WeightedControl.Slopes(node, Observed) : [])
         {
-            return;
-        }
-
-        for (int axis = 0; axis < 3; axis++)
-        {
-            Vec3 slope = ControlSlope(covariance, axis);
             AddShiftSlopes(node, slope, rows);
-            rows.EndRow(slope.Dot(known - Layout.PositionOf(node)));
+            rows.EndRow(slope.Dot(node.Known(Layout.PositionOf(node)) - Layout.PositionOf(node)));
             sources?.Add(new(RowKind.Control, node, axis));
         }
     }
@@ -318,11 +344,15 @@ internal sealed class NetworkProblem : IBlockProblem
     {
         Node from = NodeAt(tie.From);
         Node to = NodeAt(tie.To);
-        Vec3 line = Layout.PositionOf(to) - Layout.PositionOf(from);
-        Vec3 slope = line / (Math.Max(line.Length, LeastLength) * tie.Sigma);
-        AddShiftSlopes(to, slope, rows);
-        AddShiftSlopes(from, -slope, rows);
-        rows.EndRow((tie.Distance - line.Length) / tie.Sigma);
+        Vec3 start = Layout.PositionOf(from);
+        Vec3 end =
+            _curvature is { } earth && tie.Kind == LengthKind.Slope
+                ? earth.Seen(start, Layout.PositionOf(to))
+                : Layout.PositionOf(to);
+        (double expected, Vec3 gradient) = tie.Expected(end - start);
+        AddShiftSlopes(to, gradient / tie.Sigma, rows);
+        AddShiftSlopes(from, -gradient / tie.Sigma, rows);
+        rows.EndRow((tie.Distance - expected) / tie.Sigma);
         sources?.Add(new(RowKind.Tie, to, Tie: tie));
     }
 

@@ -21,6 +21,12 @@ internal sealed record Node(int Index, string Name)
     public BodyShape? Shape { get; init; }
     public Vec3? Control { get; init; }
 
+    /// <summary>Control in plan or in height alone, with NaN for the rest.</summary>
+    public Vec3? PartialControl { get; init; }
+
+    /// <summary>For a set-up, the index of the point that it stands over.</summary>
+    public int? Mark { get; init; }
+
     /// <summary>Null for a fixed control point.</summary>
     public Sym3? ControlCovariance { get; init; }
 
@@ -33,13 +39,55 @@ internal sealed record Node(int Index, string Name)
     /// <summary>The position that the user vouches for.</summary>
     public Vec3? Anchor => IsHeld ? StatedPose?.Origin : Control;
 
+    /// <summary>The node that carries its position.</summary>
+    public int Place => Mark ?? Index;
+
+    public bool HasControl => (Control ?? PartialControl) is not null;
+
+    /// <summary>The coordinates that the user vouches for, and NaN for the others.</summary>
+    public Vec3 KnownPosition => Anchor ?? PartialControl ?? Vec3.Unknown;
+
+    public bool IsKnownInPlan => double.IsFinite(KnownPosition.X + KnownPosition.Y);
+
     /// <summary>Whether all readings of it are distances, which cannot tell it from its mirror image.</summary>
     public bool HasOnlyRanges => Array.TrueForAll(Equations, e => e.IsSphere);
 
     public static string Names(IEnumerable<Node> nodes) => Words.List(nodes.Select(node => node.Name));
 
+    /// <summary>A position with its known coordinates put in.</summary>
+    public Vec3 Known(Vec3 found) =>
+        Vec3.From([
+            .. Enumerable
+                .Range(0, 3)
+                .Select(axis => double.IsFinite(KnownPosition[axis]) ? KnownPosition[axis] : found[axis]),
+        ]);
+
     public IEnumerable<Equation> ReadingsBy(Node sensor) => Equations.Where(e => e.Sensor.Index == sensor.Index);
 }
 
-/// <summary>A known distance between two nodes.</summary>
-internal sealed record Tie(int From, int To, double Distance, double Sigma);
+/// <summary>A known distance or height difference between two nodes.</summary>
+internal sealed record Tie(int From, int To, double Distance, double Sigma, LengthKind Kind = LengthKind.Slope)
+{
+    /// <summary>Keeps the direction finite while the ends coincide, in millimetres.</summary>
+    private const double LeastLength = 1e-9;
+
+    public Quantity Quantity =>
+        Kind switch
+        {
+            LengthKind.Horizontal => Quantity.HorizontalDistance,
+            LengthKind.HeightDifference => Quantity.Height,
+            _ => Quantity.Distance,
+        };
+
+    /// <summary>The value for the line between the ends, and its gradient by the second end.</summary>
+    public (double Value, Vec3 Gradient) Expected(Vec3 line)
+    {
+        if (Kind == LengthKind.HeightDifference)
+        {
+            return (line.Z, Vec3.UnitZ);
+        }
+
+        Vec3 measured = Kind == LengthKind.Horizontal ? line.Across(Vec3.UnitZ) : line;
+        return (measured.Length, measured / Math.Max(measured.Length, LeastLength));
+    }
+}

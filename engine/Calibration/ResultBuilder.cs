@@ -24,23 +24,43 @@ internal sealed class ResultBuilder(
     public NetworkCalibration Build()
     {
         RequireUsable();
-        var ambiguities = new Ambiguities(adjustment);
-        bool flexes = ambiguities.Flexes();
-        Node[] ambiguous = ambiguities.Sensors();
+        Ambiguities? ambiguities = _layout.Survey.IsSurveyed ? null : new(adjustment);
+        bool flexes = ambiguities?.Flexes() ?? false;
+        Node[] ambiguous = ambiguities?.Sensors()
+            ?? Array.FindAll(_sensors, sensor => findings.Elsewhere.Contains(sensor.Index));
         Residual[] residuals = [.. adjustment.Rows.Select(adjustment.ToResidual)];
 
-        FlatList<Fix> points = Points(residuals, ambiguities.Points());
+        FlatList<Fix> points = Points(residuals, ambiguities?.Points() ?? findings.Elsewhere);
         FlatList<Fix> setAside = SetAside();
 
-        Warn([.. findings.Doubts, FrameDoubts.Find(_layout, options), flexes ? CalibrationWarnings.Flexes : null]);
+        Node[] lost = [.. _layout.Missing, .. _layout.Survey.SetAside.Select(index => _layout.Survey.Sensors[index])];
+        Warn([.. _layout.Survey.Notes, .. findings.Doubts]);
         Warn(
-            CalibrationWarnings.NotCalibrated(_layout.Survey.Sensors.Except(_sensors).Where(sensor => !sensor.IsHeld)),
+            _layout.Rules.IsUpright ? null : FrameDoubts.Find(_layout, options),
+            flexes ? CalibrationWarnings.Flexes : null
+        );
+        Warn(
+            options is { Levelled: true, EarthRadius: null } && Curvature.WorstSight(_layout) is var (far, run, drop)
+                ? CalibrationWarnings.Curved(far, run, drop)
+                : null
+        );
+        Warn(CalibrationWarnings.StationsSetAside(lost));
+        Warn(
+            CalibrationWarnings.NotCalibrated(
+                _layout.Survey.Sensors.Except(_sensors).Except(lost).Where(sensor => !sensor.IsHeld)
+            ),
             CalibrationWarnings.SetAside(setAside),
-            CalibrationWarnings.AmbiguousPoints(points),
-            CalibrationWarnings.AmbiguousSensors(ambiguous),
+            ambiguities is null ? CalibrationWarnings.Elsewhere(points) : CalibrationWarnings.AmbiguousPoints(points),
+            CalibrationWarnings.AmbiguousSensors(
+                ambiguous.Where(sensor =>
+                    sensor.Mark is null && (ambiguities is not null || _layout.Survey.Subjects.Length > 0)
+                )
+            ),
             CalibrationWarnings.Suspects(findings.Suspects, options.DropSuspects),
             findings.IsMirrorAmbiguous ? CalibrationWarnings.MirrorImage : null,
-            Array.Exists(findings.Rivals, ambiguities.DiffersFrom) ? CalibrationWarnings.OtherArrangement : null,
+            ambiguities is not null && Array.Exists(findings.Rivals, ambiguities.DiffersFrom)
+                ? CalibrationWarnings.OtherArrangement
+                : null,
             CalibrationWarnings.GlobalTest(adjustment, options.Alpha)
         );
         FlatList<ParameterEstimate> parameters = Parameters();
@@ -61,7 +81,16 @@ internal sealed class ResultBuilder(
             Suspects = new(findings.Suspects),
             Parameters = parameters,
             Dropped = findings.Dropped.ToFlatList(),
-            SetAside = setAside,
+            SetAside = setAside
+                .Concat(
+                    lost.Select(sensor => new Fix(
+                        new(sensor.Name, null, []),
+                        [],
+                        Solution.Underdetermined(CalibrationWarnings.NotPlaced),
+                        null
+                    ))
+                )
+                .ToFlatList(),
             VarianceComponents = NetworkNoise.Estimate(adjustment, listener),
             Warnings = _warnings.ToFlatList(),
         };
@@ -84,7 +113,9 @@ internal sealed class ResultBuilder(
             return;
         }
 
-        double largestSigma = Determinacy.LargestRelativeSigma * adjustment.Datum.Size;
+        double largestSigma = adjustment.Problem.Observed.AnyPlan
+            ? Determinacy.LargestRelativeSigma * adjustment.Datum.Size
+            : double.PositiveInfinity;
         Node[] loose = Array.FindAll(_sensors, sensor => !(adjustment.SigmaOf(sensor) < largestSigma));
         if (loose.Length > 0)
         {
@@ -109,7 +140,9 @@ internal sealed class ResultBuilder(
                 ToFix(
                     node,
                     [.. byNode[node.Index]],
-                    ambiguous.Contains(node.Index) ? CalibrationWarnings.OtherSide : null
+                    !ambiguous.Contains(node.Index) ? null
+                        : _layout.Survey.IsSurveyed ? CalibrationWarnings.OtherPlace
+                        : CalibrationWarnings.OtherSide
                 )
             )
             .ToFlatList();
@@ -159,13 +192,13 @@ internal sealed class ResultBuilder(
     private Fix ToFix(Node node, (AdjustedRow Row, Residual Residual)[] own, string? ambiguity)
     {
         Matrix covariance = adjustment.CovarianceOf(node);
-        Pose pose = _layout.MarkOf(node);
+        Pose pose = _layout.PoseOf(node) with { Origin = adjustment.PositionOf(node) };
         double statistic = own.Sum(each => each.Row.Misfit * each.Row.Misfit);
         int freedom = (int)Math.Ceiling(own.Sum(each => each.Row.Redundancy) - NegligibleRedundancy);
         var solution = new Solution(node.Shape?.WithoutRoll(pose) ?? pose, statistic, freedom)
         {
             Covariance = Sym3.From(covariance),
-            PoseCovariance = node.HasOrientation ? covariance : null,
+            PoseCovariance = node.HasOrientation && adjustment.Problem.Observed.HasHeading(node) ? covariance : null,
             RollAxis = node.Shape?.RollAxis(pose),
             Status = ambiguity is null ? FixStatus.Solved : FixStatus.Ambiguous,
             Reason = ambiguity ?? "",
@@ -182,13 +215,14 @@ internal sealed class ResultBuilder(
             node switch
             {
                 { IsHeld: true } => "held sensor",
+                { PartialControl: not null } => "partial control point",
                 { ControlCovariance: null } => "fixed control point",
                 _ => "weighted control point",
             };
 
         Node[] anchors =
         [
-            .. adjustment.Problem.Nodes.Where(node => node.Anchor is not null).DistinctBy(node => node.Name),
+            .. adjustment.Problem.Nodes.Where(node => node.IsHeld || node.HasControl).DistinctBy(node => node.Name),
         ];
         List<string> parts = [.. anchors.CountBy(Role).Select(role => Words.Count(role.Value, role.Key))];
         int free = adjustment.Datum.Motions.Length;
@@ -204,13 +238,26 @@ internal sealed class ResultBuilder(
             parts.Add("rough positions as weak knowledge");
         }
 
-        if (options.Levelled)
+        if (options.Levelled || _layout.Survey.IsPlanar)
         {
-            parts.Add("levelled");
+            parts.Add(_layout.Survey.IsPlanar ? "in the plane" : "levelled");
+        }
+
+        if (options.EarthRadius is not null)
+        {
+            parts.Add("heights over a round earth");
         }
 
         string datum = string.Join("; ", parts);
-        Warn(anchors.Length > 0 && free > 0 ? CalibrationWarnings.FreeToTurn(datum) : null);
+        Warn(
+            anchors.Length > 0 && free > 0
+                ? (
+                    _layout.Survey.IsSurveyed
+                        ? CalibrationWarnings.PartlyFree(datum)
+                        : CalibrationWarnings.FreeToTurn(datum)
+                )
+                : null
+        );
         return datum;
     }
 }

@@ -11,6 +11,11 @@ internal sealed record Rules
     public bool IsLevelled { get; init; }
     public bool IsPlanar { get; init; }
 
+    /// <summary>Whether the layout was started from a plan, so that its z is the vertical and only a turn about that frames it.</summary>
+    public bool IsUpright { get; init; }
+
+    public double? EarthRadius { get; init; }
+
     /// <summary>False while only angles have been used, so that no length can be compared yet.</summary>
     public bool HasScale { get; init; } = true;
 
@@ -33,12 +38,9 @@ internal sealed record Rules
 
     private int[] FreeShifts(Node node)
     {
-        if (IsAnchored && node is { Control: not null, ControlCovariance: null })
-        {
-            return [];
-        }
-
-        return IsPlanar ? [0, 1] : [0, 1, 2];
+        bool IsFixed(int axis) =>
+            IsAnchored && node.ControlCovariance is null && double.IsFinite(node.KnownPosition[axis]);
+        return node.Mark is null ? [.. Enumerable.Range(0, IsPlanar ? 2 : 3).Where(axis => !IsFixed(axis))] : [];
     }
 
     private int[] FreeTurns(Node node)

@@ -77,12 +77,18 @@ internal static class Snooping
             ],
         };
         Layout thinner = layout.For(survey);
-        foreach (Node subject in survey.Subjects.Where(subject => !gone.ContainsKey(subject.Index)))
+        foreach (
+            Node subject in survey.Subjects.Where(subject => survey.IsSurveyed || !gone.ContainsKey(subject.Index))
+        )
         {
             thinner.Poses[subject.Index] = layout.Poses[subject.Index];
         }
 
-        thinner.PlaceSubjects(acceptsAmbiguous: true);
+        if (!survey.IsSurveyed)
+        {
+            thinner.PlaceSubjects(acceptsAmbiguous: true);
+        }
+
         return thinner;
     }
 

@@ -10,11 +10,27 @@ internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
     /// <summary>The independent ways in which the body may differ from its file.</summary>
     public TargetError[] TargetErrors { get; init; } = [];
 
+    /// <summary>
+    /// Whether it has what only surveys have: stations over points, partial control, horizontal distances, height
+    /// differences, or points that no sensor sees. Such nodes cannot be located one by one.
+    /// </summary>
+    public bool IsSurveyed { get; init; }
+
+    public bool IsPlanar { get; init; }
+
+    /// <summary>The indices of sensors that cannot be placed, and take no part.</summary>
+    public HashSet<int> SetAside { get; init; } = [];
+
+    /// <summary>What the user is to be told about how the input was read. A null stands for nothing.</summary>
+    public string?[] Notes { get; init; } = [];
+
     public int NodeCount => Math.Max(Sensors.Length, Subjects.Length == 0 ? 0 : Subjects[^1].Index + 1);
     public IEnumerable<Node> Nodes => Sensors.Concat(Subjects);
     public IEnumerable<Equation> Equations => Subjects.SelectMany(subject => subject.Equations);
 
-    public bool Observes(DatumFeatures feature) => Equations.Any(e => e.Observes(feature));
+    public bool Observes(DatumFeatures feature) =>
+        Equations.Any(e => e.Observes(feature))
+        || (feature == DatumFeatures.Tilt && Array.Exists(Ties, tie => tie.Kind != LengthKind.Slope));
 
     /// <summary>The sensors that took part. With known distances alone, the points stand in as sensors.</summary>
     public Node[] ActiveSensors()
@@ -23,7 +39,7 @@ internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
             Subjects.Length > 0
                 ? [.. Equations.Select(e => e.Sensor.Index)]
                 : [.. Ties.SelectMany(tie => new[] { tie.From, tie.To })];
-        return [.. Sensors.Where(sensor => active.Contains(sensor.Index))];
+        return [.. Sensors.Where(sensor => active.Contains(sensor.Index) && !SetAside.Contains(sensor.Index))];
     }
 
     /// <summary>Enough subjects to find starting values: some for every sensor and pair, and some with control or ties.</summary>
@@ -33,6 +49,11 @@ internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
         const int PerPair = 12;
         const int MostSpecial = 40;
         const int WorthOfBody = 3;
+
+        if (IsSurveyed)
+        {
+            return this;
+        }
 
         Node[] order = [.. Subjects];
         new SeededRandom(1).Shuffle(order);
@@ -60,6 +81,38 @@ internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
 
         return Keeping(subject => taken.Contains(subject.Index));
     }
+
+    /// <summary>Without what makes it <see cref="IsSurveyed"/>.</summary>
+    public Survey Detached() =>
+        !IsSurveyed
+            ? this
+            : this with
+            {
+                Sensors =
+                [
+                    .. Sensors.Select(node =>
+                        node with
+                        {
+                            Mark = null,
+                            PartialControl = null,
+                            Control = node.Control
+                                ?? (node.Mark is { } mark ? Subjects[mark - Sensors.Length].Control : null),
+                        }
+                    ),
+                ],
+                Subjects =
+                [
+                    .. Subjects.Select(node =>
+                        node with
+                        {
+                            PartialControl = null,
+                            Control = node.Equations.Length > 0 ? node.Control : null,
+                        }
+                    ),
+                ],
+                Ties = Array.FindAll(Ties, tie => tie.Kind == LengthKind.Slope),
+                IsSurveyed = false,
+            };
 
     public Survey Keeping(Func<Node, bool> keep)
     {
@@ -105,6 +158,6 @@ internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
             }
         }
 
-        return new(Sensors, [.. points], [.. ties]);
+        return new(Sensors, [.. points], [.. ties]) { SetAside = SetAside };
     }
 }

@@ -10,7 +10,7 @@ internal sealed class SurveyBuilder
     private readonly CalibrationOptions _options;
     private readonly IListener _listener;
     private readonly Dictionary<string, IPoint> _control;
-    private readonly Observation[] _observations;
+    private readonly List<Observation> _observations;
 
     /// <summary>At how many moments each point was observed.</summary>
     private readonly Dictionary<string, int> _moments;
@@ -39,8 +39,23 @@ internal sealed class SurveyBuilder
     )
     {
         Survey survey = new SurveyBuilder(observations, options, listener).Build(network);
-        SurveyChecks.Require(survey);
-        return Heights.Lift(survey);
+        bool hasReadings = survey.Equations.Any();
+        if (hasReadings && (options.Planar ?? (survey.IsSurveyed && !Flattening.HasRelief(survey))))
+        {
+            survey = Flattening.Flatten(
+                survey with
+                {
+                    Notes = [.. survey.Notes, options.Planar is null ? CalibrationWarnings.NoRelief : null],
+                }
+            );
+        }
+
+        if (options.EarthRadius is not null && !options.Levelled && !survey.IsPlanar)
+        {
+            throw CalibrationErrors.CurvatureNeedsLevel();
+        }
+
+        return Heights.Lift(SurveyChecks.Require(survey));
     }
 
     private Survey Build(Network network)
@@ -57,12 +72,20 @@ internal sealed class SurveyBuilder
         }
 
         var binder = new EquationBinder(network, _options.Body, _listener, needsPoses: false);
-        Node[] sensors = [.. network.Prepared.Select(sensor => SensorNode(sensor, held.Contains(sensor)))];
-        Node[] subjects =
+        foreach (string name in UnobservedPoints(network))
+        {
+            _observations.Add(new(name, null, []));
+            _moments[name] = 1;
+        }
+
+        int first = network.Sensors.Count;
+        Node[] subjects = [.. _observations.Select((observation, i) => SubjectNode(first + i, observation, binder))];
+        Node[] sensors =
         [
-            .. _observations.Select((observation, i) => SubjectNode(sensors.Length + i, observation, binder)),
+            .. network.Prepared.Select(sensor => Seated(SensorNode(sensor, held.Contains(sensor)), subjects)),
         ];
-        if (_control.Count > 0 && !sensors.Concat(subjects).Any(node => _control.ContainsKey(node.Name)))
+        string[] unmatched = [.. _control.Keys.Except(sensors.Concat(subjects).Select(node => node.Name))];
+        if (_control.Count > 0 && unmatched.Length == _control.Count)
         {
             throw CalibrationErrors.NoControlObserved(_control.Keys);
         }
@@ -70,9 +93,77 @@ internal sealed class SurveyBuilder
         ILookup<string, Node> byName = subjects
             .Concat(sensors.Where(sensor => !_moments.ContainsKey(sensor.Name)))
             .ToLookup(node => node.Name);
-        return new(sensors, subjects, [.. _options.KnownDistances.SelectMany(known => Ties(known, byName))])
+        Tie[] ties = [.. _options.KnownDistances.SelectMany(known => Ties(known, byName))];
+        return new(sensors, subjects, ties)
         {
             TargetErrors = _options.Body is { } body ? TargetError.Of(body) : [],
+            Notes = [CalibrationWarnings.UnmatchedControl(unmatched)],
+            IsSurveyed =
+                sensors
+                    .Concat(subjects)
+                    .Any(node =>
+                        node.Mark is not null || node.PartialControl is not null || node.Observation is { Items: [] }
+                    )
+                || Array.Exists(ties, tie => tie.Kind != LengthKind.Slope)
+                || subjects.Any(subject =>
+                    Array.Exists(subject.Equations, e => e.Quantity == Quantity.HorizontalDistance)
+                ),
+        };
+    }
+
+    /// <summary>Points under stations, and those ends of known distances that control or further distances can place.</summary>
+    private string[] UnobservedPoints(Network network)
+    {
+        IEnumerable<string> ends =
+            from known in _options.KnownDistances
+            from end in new[] { (Name: known.From, Other: known.To), (Name: known.To, Other: known.From) }
+            where network.Find(end.Name) is null
+            group (end.Other, known.Kind) by end.Name into ties
+            where
+                _control.ContainsKey(ties.Key)
+                || ties.DistinctBy(tie => tie.Other).Count() > 1
+                || ties.Any(tie => tie.Kind == LengthKind.HeightDifference)
+            select ties.Key;
+        return
+        [
+            .. network
+                .Sensors.Select(sensor => sensor.Point)
+                .OfType<string>()
+                .Concat(_options.Body is null ? ends : [])
+                .Except(_moments.Keys),
+        ];
+    }
+
+    /// <summary>A set-up over a point has no position of its own. If it is held, it holds the point.</summary>
+    private Node Seated(Node station, Node[] subjects)
+    {
+        if (station.Sensor!.Stated.Point is not { } name)
+        {
+            return station;
+        }
+
+        int at = Array.FindIndex(subjects, subject => subject.Name == name);
+        if (_moments[name] > 1 || _options.Body is not null || subjects[at].ReadingsBy(station).Any())
+        {
+            throw CalibrationErrors.CannotStandOver(station.Name, name);
+        }
+
+        if (station.IsHeld)
+        {
+            subjects[at] = subjects[at] with
+            {
+                Control = station.Anchor,
+                PartialControl = null,
+                ControlCovariance = null,
+            };
+        }
+
+        return station with
+        {
+            Mark = subjects[at].Index,
+            Control = null,
+            PartialControl = null,
+            ControlCovariance = null,
         };
     }
 
@@ -117,26 +208,34 @@ internal sealed class SurveyBuilder
         }
 
         Sym3? covariance = point.Covariance?.ToSym3() is { Trace: > 0 } known ? moments * known : null;
-        return point.Position().IsFinite
-            ? node with
-            {
-                Control = point.Position(),
-                ControlCovariance = covariance,
-            }
-            : throw CalibrationErrors.ControlWithoutCoordinates(node.Name);
+        Vec3 position = point.Position();
+        if (!double.IsFinite(position.X) && !double.IsFinite(position.Y) && !double.IsFinite(position.Z))
+        {
+            throw CalibrationErrors.ControlWithoutCoordinates(node.Name);
+        }
+
+        return node with
+        {
+            Control = position.IsFinite ? position : null,
+            PartialControl = position.IsFinite ? null : position,
+            ControlCovariance = covariance,
+        };
     }
 
     /// <summary>A bar that was carried about gives one tie for each moment at which both its ends were seen.</summary>
     private Tie[] Ties(KnownDistance known, ILookup<string, Node> byName)
     {
-        if (known is not { Distance: > 0, Sigma: > 0 } || known.From == known.To)
+        if (
+            known is not ({ Distance: > 0, Sigma: > 0 } or { Kind: LengthKind.HeightDifference, Sigma: > 0 })
+            || known.From == known.To
+        )
         {
             throw CalibrationErrors.BadKnownDistance(known);
         }
 
         // A join drops null keys, but a tuple that holds a null is a key like any other.
         static ValueTuple<double?> Moment(Node node) => new(node.Observation?.Time);
-        Tie Between(Node one, Node other) => new(one.Index, other.Index, known.Distance, known.Sigma);
+        Tie Between(Node one, Node other) => new(one.Place, other.Place, known.Distance, known.Sigma, known.Kind);
 
         Node[] from = [.. byName[known.From]];
         Node[] to = [.. byName[known.To]];

@@ -5,12 +5,18 @@ namespace LvmTools.Calibration;
 /// <summary>Refuses a survey for what can be seen without solving anything.</summary>
 internal static class SurveyChecks
 {
-    public static void Require(Survey survey)
+    /// <returns>The survey, with any lone sensors set aside.</returns>
+    public static Survey Require(Survey survey)
     {
         Node[] active = survey.ActiveSensors();
         if (active.Length == 0)
         {
             throw CalibrationErrors.NoReadings();
+        }
+
+        if (survey.IsSurveyed)
+        {
+            return survey;
         }
 
         Node[] observed = Array.FindAll(survey.Subjects, subject => subject.Equations.Length > 0);
@@ -22,17 +28,23 @@ internal static class SurveyChecks
             bool shareNames = observed
                 .GroupBy(subject => subject.Name)
                 .Any(moments => moments.DistinctBy(moment => pieces.Find(moment.Index)).Count() > 1);
-            throw CalibrationErrors.InPieces(apart, shareNames);
+            Node[] lone = [.. apart.Where(piece => piece.Count() == 1).SelectMany(piece => piece)];
+            bool areFew =
+                lone.Length == apart.Length - 1 && 2 * lone.Length < active.Length && survey.Subjects.Length > 0;
+            survey =
+                areFew && !shareNames
+                    ? survey with
+                    {
+                        SetAside = [.. lone.Select(sensor => sensor.Index)],
+                    }
+                    : throw CalibrationErrors.InPieces(apart, shareNames);
         }
 
         bool hasLength =
             survey.Ties.Length > 0
             || anchors.DistinctBy(node => node.Anchor).Count() > 1
             || Array.Exists(survey.Subjects, subject => subject.Shape is { Targets.Length: > 1 });
-        if (!hasLength && !survey.Observes(DatumFeatures.Scale))
-        {
-            throw CalibrationErrors.NoScale();
-        }
+        return hasLength || survey.Observes(DatumFeatures.Scale) ? survey : throw CalibrationErrors.NoScale();
     }
 
     private static DisjointSets FindPieces(Survey survey, Node[] anchors)

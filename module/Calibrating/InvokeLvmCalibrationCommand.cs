@@ -51,6 +51,9 @@ public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
     public SwitchParameter Mirror { get; set; }
 
     [Parameter]
+    public double? EarthRadius { get; set; }
+
+    [Parameter]
     public SwitchParameter DropSuspects { get; set; }
 
     [Parameter]
@@ -62,7 +65,7 @@ public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
     {
         var options = new CalibrationOptions
         {
-            Control = ToPoints(Control),
+            Control = ToPoints(Control, allowsPartial: true),
             KnownDistances = ToKnownDistances(KnownDistance),
             Body = ToBody(Body),
             Hold = Hold,
@@ -70,6 +73,7 @@ public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
             EstimatePerSensor = EstimatePerSensor,
             Levelled = Levelled,
             Planar = MyInvocation.BoundParameters.ContainsKey(nameof(Planar)) ? Planar.IsPresent : null,
+            EarthRadius = EarthRadius,
             Mirror = Mirror,
             DropSuspects = DropSuspects,
             Alpha = Alpha,
@@ -81,6 +85,7 @@ public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
                 nameof(Body),
                 nameof(Hold),
                 nameof(DropSuspects),
+                nameof(EarthRadius),
                 nameof(Estimate),
                 nameof(EstimatePerSensor)
             );
@@ -88,7 +93,6 @@ public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
             return;
         }
 
-        Refuse("to observations; it is for known distances alone", nameof(Planar));
         Network network = ToNetwork(
             Network
                 ?? throw new LvmException(

@@ -40,7 +40,9 @@ internal sealed class BeaconSeeds
                 .. _points.Subjects.Select(point =>
                     point with
                     {
-                        Equations = Array.FindAll(point.Equations, e => e.IsSphere),
+                        Equations = Array.FindAll(point.Equations, e =>
+                            e.IsSphere && !survey.SetAside.Contains(e.Sensor.Index)
+                        ),
                     }
                 ),
             ],

@@ -188,6 +188,30 @@ internal sealed class Layout
             select (e, PoseOf(subject).ToGlobal(e.Offset)),
         ];
 
+    /// <summary>Puts what is held exactly where it is held, and each set-up over its point.</summary>
+    /// <param name="keepsWeighted">Whether weighted control stays where it was found.</param>
+    public void Settle(bool keepsWeighted)
+    {
+        foreach (Node node in Survey.Nodes.Where(IsPlaced))
+        {
+            Pose found = PoseOf(node);
+            Vec3 origin = keepsWeighted && node.ControlCovariance is not null ? found.Origin : node.Known(found.Origin);
+            Poses[node.Index] = node.IsHeld
+                ? node.StatedPose
+                : new(origin, node.HasOrientation ? found.Rotation : Mat3.Identity);
+        }
+
+        SeatStations();
+    }
+
+    public void SeatStations()
+    {
+        foreach (Node station in PlacedSensors.Where(sensor => sensor.Mark is not null))
+        {
+            Poses[station.Index] = PoseOf(station) with { Origin = Poses[station.Place]!.Value.Origin };
+        }
+    }
+
     public void Transform(Func<Pose, Pose> change)
     {
         for (int i = 0; i < Poses.Length; i++)

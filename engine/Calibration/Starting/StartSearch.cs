@@ -8,6 +8,9 @@ namespace LvmTools.Calibration.Starting;
 /// <summary>Finds starting poses for all sensors: grows layouts from seed after seed on a sample, until one is convincing.</summary>
 internal sealed class StartSearch(Survey survey, Parameter[] parameters, bool isLevelled, IListener listener)
 {
+    /// <summary>Under this key a failure lists the indices of the sensors that could not be placed, if most could.</summary>
+    public const string Unplaced = nameof(Unplaced);
+
     /// <summary>A layout fits if it passes the global test at this risk.</summary>
     private const double FitRisk = 1e-3;
 
@@ -53,7 +56,16 @@ internal sealed class StartSearch(Survey survey, Parameter[] parameters, bool is
         Search(new(_sample, isLevelled, listener.Cancellation));
         if (_complete.Count == 0)
         {
-            throw CalibrationErrors.CannotStart(_furthest ?? new(_sample, new(), listener.Cancellation));
+            Layout furthest = _furthest ?? new(_sample, new(), listener.Cancellation);
+            LvmException failure = CalibrationErrors.CannotStart(furthest);
+            int[] missing = [.. furthest.Missing.Select(sensor => sensor.Index)];
+            bool isMostPlaced =
+                missing.Length > 0
+                && missing.Length < furthest.PlacedSensors.Count()
+                && furthest.Rules.HasScale
+                && furthest.PlacedSubjects.Any();
+            failure.Data[Unplaced] = isMostPlaced ? missing : null;
+            throw failure;
         }
 
         return _stated is not null && NearBest(RivalLead).Contains(_stated) ? _stated : _complete[0].Layout;
@@ -98,7 +110,15 @@ internal sealed class StartSearch(Survey survey, Parameter[] parameters, bool is
             }
         }
 
-        if (hasDirections && _complete.Count > 0 && BestFit.VarianceFactor() < TolerableVarianceFactor)
+        // Where every distance has its direction, the distances alone can place nothing more.
+        bool isAllPolar = Array.TrueForAll(_sample.Subjects, subject =>
+            subject.Equations.Count(e => e.IsSphere)
+            <= subject.Equations.Count(e => e.IsRay && e.Model.Measures(Quantity.Distance))
+        );
+        if (
+            (isAllPolar && _complete.Count == 0)
+            || (hasDirections && _complete.Count > 0 && BestFit.VarianceFactor() < TolerableVarianceFactor)
+        )
         {
             return;
         }

@@ -17,20 +17,45 @@ internal static class Trilateration
     private const double FirstScatter = 0.01;
     private const double ScatterStep = 0.05;
 
-    public static Layout Start(CalibrationOptions options, IListener listener)
+    /// <summary>Each point stands in as a beacon, since beacons are the unknowns that need no other point.</summary>
+    public static Survey Prepare(CalibrationOptions options, Network? rough, IListener listener)
     {
-        // Each point stands in as a beacon, since beacons are the unknowns that need no other point.
         IEnumerable<string> names = options
             .KnownDistances.SelectMany(known => new[] { known.From, known.To })
             .Distinct();
-        var network = new Network(names.Select(name => new Sensor(name, SensorKind.Distance)));
+        var network = new Network(
+            names.Select(name =>
+                new Sensor(name, SensorKind.Distance).MovedTo(rough?.Find(name)?.Stated.Position ?? Vec3.Unknown)
+            )
+        );
         int count = network.Sensors.Count;
-        if (count is < 3 or > Limits.CalibratedSensors)
-        {
-            throw CalibrationErrors.WrongNumberOfPoints(count);
-        }
+        bool isLevelling = options.KnownDistances.Any(known => known.Kind == LengthKind.HeightDifference);
+        return (count < 3 && !isLevelling) || count > Limits.CalibratedSensors
+            ? throw CalibrationErrors.WrongNumberOfPoints(count)
+            : SurveyBuilder.Build(network, [], options, listener);
+    }
 
-        Survey survey = SurveyBuilder.Build(network, [], options, listener);
+    public static Layout Start(Survey measured, CalibrationOptions options, IListener listener)
+    {
+        // The distances between control points are known too.
+        Node[] control = Array.FindAll(measured.Sensors, node => node.Control is not null);
+        double sigma = measured.Ties.Min(tie => tie.Sigma);
+        Survey survey = measured with
+        {
+            Ties =
+            [
+                .. measured.Ties,
+                .. from one in control
+                from other in control
+                where
+                    one.Index < other.Index
+                    && !Array.Exists(measured.Ties, tie =>
+                        (tie.From, tie.To) == (one.Index, other.Index) || (tie.To, tie.From) == (one.Index, other.Index)
+                    )
+                select new Tie(one.Index, other.Index, one.Control!.Value.DistanceTo(other.Control!.Value), sigma),
+            ],
+        };
+        int count = survey.Sensors.Length;
         (Layout flat, SolverSummary inPlane) = Embed(survey, isPlanar: true, listener);
         bool fitsPlane =
             count == 3
