@@ -264,8 +264,8 @@ public sealed class CalibrationTests(ITestOutputHelper output)
                 .Message;
         Assert.Contains("no scale", Refusal(rotary, (_, _) => true));
         Assert.Contains(
-            "too few common points to place T3 (it shares P0 and P1)",
-            Refusal(polar, (i, sensor) => sensor != "T3" || i < 2)
+            "too few common points to place T2 (it shares P0 and P1)",
+            Refusal(polar, (i, sensor) => sensor is "T0" or "T1" || i < 2)
         );
         Assert.Contains(
             "2 pieces that have no common points: (T0 and T1) and (T2 and T3)",

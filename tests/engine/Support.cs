@@ -18,6 +18,8 @@ internal static class Support
         return path;
     }
 
+    public static string Case(string relative) => Shared(Path.Combine("..", "cases", relative));
+
     public static string Sample(string relative) => Path.Combine(Root, "samples", relative);
 
     public static string Fixture(string relative) => Path.Combine(Root, "tests", "fixtures", relative);
