@@ -64,6 +64,9 @@ internal static class AdjustedNetwork
             }
         }
 
+        AdjustmentErrors errors = adjustment.Errors;
+        Dictionary<int, int> unknowns = kept.ToDictionary(each => each.Row, each => each.Unknown);
+        covariance.KnownErrors = row => errors.Of(block: null, [(unknowns[row], 0)], size: 1);
         return covariance;
     }
 }

@@ -33,6 +33,7 @@ internal sealed class Adjustment
         DegreesOfFreedom = normal.Redundancy + Datum.Motions.Length;
         _toDatum = new(Datum, normal);
         GlobalCovariance = _toDatum.Apply(normal.GlobalCovariance, vector => vector.Global);
+        Errors = new(normal, _toDatum, problem.BlockCount);
         _blockCovariances = new Matrix[problem.BlockCount];
         ExamineBlocks(normal, listener);
         if (Layout.Rules.Tethers is not null)
@@ -57,6 +58,8 @@ internal sealed class Adjustment
     public List<AdjustedRow> Rows { get; } = [];
 
     public Matrix GlobalCovariance { get; }
+
+    public AdjustmentErrors Errors { get; }
 
     public bool Fails(double alpha) => DegreesOfFreedom > 0 && Statistic > Quantiles.ChiSquare(DegreesOfFreedom, alpha);
 
@@ -90,6 +93,18 @@ internal sealed class Adjustment
         }
 
         return whole;
+    }
+
+    /// <summary>Gives the errors of a node's position when they are first needed.</summary>
+    public Func<Errors> ErrorsOf(Node node)
+    {
+        UnknownSet unknowns = Problem.UnknownsOf(node);
+        IEnumerable<(int Index, int Axis)> all = unknowns.Block is null
+            ? Problem.GlobalUnknownsOf(node)
+            : unknowns.Axes.Select((axis, i) => (unknowns.Offset + i, axis));
+        (int, int)[] shifts = [.. all.Where(each => each.Axis < Pose.Turn)];
+        AdjustmentErrors errors = Errors;
+        return () => errors.Of(unknowns.Block, shifts, size: 3);
     }
 
     /// <summary>A node's position on its mark, with NaN for a coordinate that was neither measured nor given.</summary>

@@ -8,36 +8,39 @@ namespace LvmTools.Calibration;
 /// </summary>
 internal sealed class DatumTransformation
 {
-    private readonly BlockVector[] _motions;
-
-    /// <summary>Q·B, (Bᵀ·G)⁻¹ and Bᵀ·Q·B.</summary>
+    /// <summary>Q·B and Bᵀ·Q·B.</summary>
     private readonly BlockVector[] _solved;
-    private readonly Matrix _scale;
+
     private readonly Matrix _inner;
 
     public DatumTransformation(Datum datum, NormalEquations normal)
     {
-        _motions = datum.Motions;
-        int count = _motions.Length;
-        BlockVector[] constraints = [.. _motions.Select(datum.ConstraintAgainst)];
-        _solved = [.. constraints.Select(normal.Solve)];
-        _inner = Matrix.Build.Dense(count, count, (i, j) => constraints[i].Dot(_solved[j]));
-        _scale =
+        Motions = datum.Motions;
+        int count = Motions.Length;
+        Constraints = [.. Motions.Select(datum.ConstraintAgainst)];
+        _solved = [.. Constraints.Select(normal.Solve)];
+        _inner = Matrix.Build.Dense(count, count, (i, j) => Constraints[i].Dot(_solved[j]));
+        Scale =
             count == 0
                 ? _inner
-                : Matrix.Build.Dense(count, count, (i, j) => constraints[i].Dot(_motions[j])).PseudoInverse();
+                : Matrix.Build.Dense(count, count, (i, j) => Constraints[i].Dot(Motions[j])).PseudoInverse();
     }
+
+    /// <summary>G, B and (Bᵀ·G)⁻¹.</summary>
+    public BlockVector[] Motions { get; }
+    public BlockVector[] Constraints { get; }
+    public Matrix Scale { get; }
 
     /// <param name="covariance">One diagonal block of Q.</param>
     /// <param name="pick">Takes that block's entries from a vector.</param>
     public Matrix Apply(Matrix covariance, Func<BlockVector, double[]> pick)
     {
-        if (_motions.Length == 0 || covariance.RowCount == 0)
+        if (Motions.Length == 0 || covariance.RowCount == 0)
         {
             return covariance;
         }
 
-        Matrix motions = Matrix.Build.DenseOfColumnArrays(_motions.Select(pick)) * _scale;
+        Matrix motions = Matrix.Build.DenseOfColumnArrays(Motions.Select(pick)) * Scale;
         Matrix mixed = motions.TransposeAndMultiply(Matrix.Build.DenseOfColumnArrays(_solved.Select(pick)));
         return covariance - mixed - mixed.Transpose() + (motions * _inner).TransposeAndMultiply(motions);
     }

@@ -205,6 +205,7 @@ internal sealed class ResultBuilder(
         };
         return new(node.Observation ?? new(node.Name, null, []), node.Equations, solution, null)
         {
+            KnownErrors = adjustment.ErrorsOf(node),
             KnownResiduals = own.Select(each => each.Residual).ToFlatList(),
         };
     }

@@ -16,7 +16,7 @@ public enum PointState
 }
 
 /// <summary>A planned point and what has become of it. Its last attempt counts; coordinates are NaN unless that was accepted.</summary>
-public sealed class CampaignPoint : IPoint
+public sealed class CampaignPoint : IPoint, IResult, IJudged
 {
     private readonly Lazy<Verdict?> _verdict;
     private readonly bool _isRecomputed;
@@ -61,6 +61,8 @@ public sealed class CampaignPoint : IPoint
     public Verdict? Verdict => _verdict.Value;
 
     internal NamedPoint Nominal { get; }
+
+    Errors IResult.Errors => Accepted?.ErrorsOf() ?? Errors.Unknown(3);
 
     private Verdict? Accepted => State == PointState.Accepted ? Verdict : null;
 

@@ -21,7 +21,7 @@ public enum Outcome
 }
 
 /// <summary>What the consistency tests made of a fix. Position, statistic and limit are those after exclusion.</summary>
-public sealed class Verdict : IPoint
+public sealed class Verdict : IPoint, IResult
 {
     internal Verdict(Fix fix, Outcome outcome, string reason)
     {
@@ -72,6 +72,8 @@ public sealed class Verdict : IPoint
 
     public CovarianceMatrix Covariance => Fix.Covariance;
     public FlatList<Residual> Residuals => Fix.Residuals;
+
+    Errors IResult.Errors => Fix.ErrorsOf();
 
     /// <summary>The fix after exclusion.</summary>
     public Fix Fix { get; }

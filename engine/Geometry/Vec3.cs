@@ -82,6 +82,11 @@ public readonly record struct Vec3(double X, double Y, double Z)
     /// <summary>What is left after removing the part along a unit axis.</summary>
     internal Vec3 Across(Vec3 axis) => this - Dot(axis) * axis;
 
+    internal Matrix ToColumn() => Matrix.Build.Dense(3, 1, [X, Y, Z]);
+
+    /// <summary>The matrix that takes v to this × v.</summary>
+    internal Matrix CrossMatrix() => Mat3.FromColumns(Cross(UnitX), Cross(UnitY), Cross(UnitZ)).ToMatrix();
+
     internal void CopyTo(Span<double> values) => (values[0], values[1], values[2]) = (X, Y, Z);
 
     // Adding zero turns the -0 of a rounded small negative into 0.

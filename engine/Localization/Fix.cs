@@ -8,7 +8,7 @@ namespace LvmTools.Localization;
 /// The position or pose computed from an observation, in millimetres and degrees. Where there is none, the numbers are
 /// NaN and <see cref="Reason"/> says why.
 /// </summary>
-public sealed class Fix : IPoint
+public sealed class Fix : IPoint, IResult
 {
     private readonly string _note;
 
@@ -87,6 +87,13 @@ public sealed class Fix : IPoint
 
     /// <summary>Residuals that come from a larger adjustment.</summary>
     internal FlatList<Residual>? KnownResiduals { get; init; }
+
+    internal Func<Errors>? KnownErrors { get; init; }
+
+    Errors IResult.Errors =>
+        field ??= KnownErrors?.Invoke()
+            ?? (Solver as SharedErrorSolver)?.ErrorsOf(this)
+            ?? Errors.Independent(ErrorSource.Readings, PositionCovariance.ToMatrix());
 
     /// <summary>The equations that come from sensors.</summary>
     internal IEnumerable<Equation> Readings => Equations.Where(e => !e.IsKnowledge);

@@ -35,6 +35,31 @@ internal sealed class SharedErrorSolver(ISolver inner, SharedErrors shared) : IS
         return [.. residuals.Select((residual, i) => (residual, rows.Leverage(i, covariance)))];
     }
 
+    /// <summary>A fix follows its readings by C·Aᵀ. What the shared errors do not explain of its covariance is its own.</summary>
+    public Errors? ErrorsOf(Fix fix)
+    {
+        Equation[] equations = fix.UsedEquations;
+        Linearization rows = IsOnlyWidened(equations, fix.Solution)
+            ? Linearization.At(fix.Solution, equations)
+            : Linearize(equations, fix.Solution);
+        if (!fix.Solution.HasPosition || rows.Covariance() is not { } covariance)
+        {
+            return null;
+        }
+
+        Matrix gradients = Matrix.Build.Dense(rows.Size, rows.Count, (unknown, row) => rows.Gradient(row)[unknown]);
+        Errors common = shared
+            .InReadings(equations, fix.Solution.Pose)
+            .Times(covariance.SubMatrix(0, Solution.PointSize, 0, rows.Size) * gradients);
+        return common.Plus(
+            Errors.Independent(ErrorSource.Readings, fix.Solution.Covariance.ToMatrix() - common.Covariance)
+        );
+    }
+
+    /// <summary>A step of least squares would undo what a model or a wall has done, so there the sigmas are only widened.</summary>
+    private static bool IsOnlyWidened(Equation[] equations, Solution solution) =>
+        !solution.IsLinear || Array.Exists(equations, e => e.Noise.Distribution.IsLearned);
+
     private Linearization Linearize(Equation[] equations, Solution solution) =>
         Linearization.At(solution, equations, shared.Gradients(equations, solution.Pose));
 
@@ -45,8 +70,7 @@ internal sealed class SharedErrorSolver(ISolver inner, SharedErrors shared) : IS
             return solution;
         }
 
-        // A step of least squares would undo what a model or a wall has done, so there the sigmas are only widened.
-        if (!solution.IsLinear || Array.Exists(equations, e => e.Noise.Distribution.IsLearned))
+        if (IsOnlyWidened(equations, solution))
         {
             return shared.AddedCovariance(equations, solution) is { } added
                 ? solution.With(solution.FullCovariance + added)

@@ -40,6 +40,38 @@ internal sealed class SharedErrors(NetworkCovariance? network, Func<Equation[], 
         return shifts.TransposeAndMultiply(shifts);
     }
 
+    /// <summary>What the errors of the network and the body put into the normalized misfits. Other fixes share those.</summary>
+    public Errors InReadings(Equation[] equations, Pose pose)
+    {
+        List<(Matrix Slopes, Errors Of)> terms = [];
+        foreach ((int reading, Equation equation) in equations.Index().Where(each => !each.Item.IsKnowledge))
+        {
+            void Add(double slope, Errors of) =>
+                terms.Add((Matrix.Build.Dense(equations.Length, 1, (row, _) => row == reading ? -slope : 0), of));
+            Vec3 target = pose.ToGlobal(equation.Offset);
+            foreach (
+                (int row, double slope) in network
+                    ?.Slopes(equation, target)
+                    .Where(each => network.Matrix[each.Row, each.Row] > 0)
+                    ?? []
+            )
+            {
+                Add(slope, network!.ErrorsOf(row));
+            }
+
+            equation.Residual(target, out Vec3 gradient);
+            foreach (Vec3 axis in equation.Target?.ErrorAxes ?? [])
+            {
+                Add(
+                    gradient.Dot(pose.Rotation * axis),
+                    Errors.Independent(ErrorSource.Body, sigma: 1, identity: (equation.Target, axis))
+                );
+            }
+        }
+
+        return Errors.Sum(equations.Length, terms);
+    }
+
     private static Matrix? Join(Matrix? left, Matrix? right) =>
         left is null || right is null ? left ?? right : left.Append(right);
 

@@ -17,12 +17,19 @@ internal sealed class NetworkCovariance(Matrix matrix, Parameter[] parameters)
 
     public CovarianceMatrix OfPoses => field ??= new(matrix.SubMatrix(0, PoseRows, 0, PoseRows));
 
+    /// <summary>Fresh from a calibration, it shares its errors with that calibration's points.</summary>
+    public Func<int, Errors>? KnownErrors { get; set; }
+
     private int PoseRows => matrix.RowCount - parameters.Length;
 
     public static int SizeFor(int sensorCount, int parameterCount) => Pose.Size * sensorCount + parameterCount;
 
     /// <param name="axis">Of shift x, y, z and turn x, y, z.</param>
     public static int PoseRow(int sensor, int axis) => Pose.Size * sensor + axis;
+
+    public Errors ErrorsOf(int row) =>
+        KnownErrors?.Invoke(row)
+        ?? Errors.Of(new(ErrorSource.Network, matrix.At, identity: this), Matrix.Build.DenseIdentity(1), [row]);
 
     public int ParameterRow(int parameter) => PoseRows + parameter;
 

@@ -81,6 +81,8 @@ internal sealed class NormalEquations
     public Matrix GlobalCovariance =>
         field ??= _size == 0 ? Matrix.Build.Dense(0, 0) : Cholesky.Inverse(_factor, _size);
 
+    public EliminatedBlock BlockAt(int index) => _blocks[index];
+
     public BlockVector Solve(BlockVector right)
     {
         double[] global = [.. right.Global];

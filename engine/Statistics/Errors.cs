@@ -1,0 +1,241 @@
+using System.Collections.Concurrent;
+
+namespace LvmTools.Statistics;
+
+/// <summary>
+/// The errors of a few numbers, as linear functions of their sources (the GUM's law of propagation). Results that
+/// share a source are correlated through it, so no matrix over all of them is ever formed.
+/// </summary>
+internal sealed class Errors
+{
+    /// <summary>A term with less than this share of the variance is rounding.</summary>
+    private const double LeastShare = 1e-6;
+
+    /// <summary>For each source and each of its errors, the slopes of the numbers.</summary>
+    private readonly Dictionary<ErrorSource, Dictionary<int, double[]>> _slopes = [];
+
+    /// <summary>The slopes by datums. A datum depends on many sources and serves many results, so it is stored once.</summary>
+    private readonly Dictionary<Errors, Matrix> _datums = [];
+    private ConcurrentDictionary<Errors, Matrix>? _withDatums;
+
+    private Errors(int size) => Size = size;
+
+    public int Size { get; }
+
+    /// <summary>False where something that went in had no stated uncertainty.</summary>
+    public bool IsComplete { get; private set; } = true;
+
+    public bool IsEmpty => _slopes.Count + _datums.Count == 0;
+
+    public Matrix Covariance => field ??= ComputeCovariance();
+
+    /// <summary>The root sum of squares of all sigmas; NaN where nothing is known.</summary>
+    public double Sigma => IsEmpty && !IsComplete ? double.NaN : Math.Sqrt(Covariance.Trace());
+
+    /// <summary>The part of the covariance that comes from the result's own readings.</summary>
+    public Matrix OwnCovariance =>
+        _slopes
+            .Where(each => each.Key.Name == ErrorSource.Readings)
+            .Aggregate(Matrix.Build.Dense(Size, Size), (sum, each) => sum + Cross(each.Key, each.Value, each.Value));
+
+    public static Errors None(int size) => new(size);
+
+    public static Errors Unknown(int size) => new(size) { IsComplete = false };
+
+    public static Errors Independent(string name, Matrix covariance, object? identity = null) =>
+        Of(new(name, covariance.At, identity), Matrix.Build.DenseIdentity(covariance.RowCount));
+
+    public static Errors Independent(string name, double sigma, int size = 1, object? identity = null) =>
+        sigma == 0 ? None(size) : Independent(name, Matrix.Build.DenseDiagonal(size, sigma * sigma), identity);
+
+    /// <param name="indices">Which of the source's errors each column of the slopes is by; by default the first ones.</param>
+    public static Errors Of(ErrorSource source, Matrix slopes, IReadOnlyList<int>? indices = null)
+    {
+        var errors = new Errors(slopes.RowCount);
+        errors._slopes[source] = Enumerable
+            .Range(0, slopes.ColumnCount)
+            .ToDictionary(column => indices?[column] ?? column, column => slopes.Column(column).AsArray());
+        return errors;
+    }
+
+    public static Errors Sum(int size, IEnumerable<(Matrix Slopes, Errors Of)> terms)
+    {
+        var sum = new Errors(size);
+        foreach ((Matrix slopes, Errors of) in terms)
+        {
+            sum.IsComplete &= of.IsComplete;
+            sum.AddSlopes(slopes, of);
+            foreach ((Errors datum, Matrix byDatum) in of._datums)
+            {
+                sum._datums[datum] = sum._datums.TryGetValue(datum, out Matrix? before)
+                    ? before + slopes * byDatum
+                    : slopes * byDatum;
+            }
+        }
+
+        return sum;
+    }
+
+    /// <summary>The errors of a function of several results, by central differences.</summary>
+    /// <param name="function">Of all the inputs' numbers in a row.</param>
+    /// <param name="steps">For each of those numbers, a change over which the function is nearly linear.</param>
+    public static Errors Through(Func<double[], double[]> function, double[] at, double[] steps, params Errors[] inputs)
+    {
+        Column Nudged(int index, double by) =>
+            Column.Build.Dense(function([.. at.Select((value, i) => i == index ? value + by : value)]));
+        Matrix slopes = Matrix.Build.DenseOfColumnVectors(
+            steps.Select((step, i) => (Nudged(i, step) - Nudged(i, -step)) / (2 * step))
+        );
+        int Offset(int input) => inputs.Take(input).Sum(each => each.Size);
+        return Sum(
+            slopes.RowCount,
+            inputs.Select((input, i) => (slopes.SubMatrix(0, slopes.RowCount, Offset(i), input.Size), input))
+        );
+    }
+
+    public Errors Times(Matrix slopes) => Sum(slopes.RowCount, [(slopes, this)]);
+
+    public Errors Times(double factor) => Times(Matrix.Build.DenseDiagonal(Size, factor));
+
+    public Errors Plus(Errors other, double factor = 1) =>
+        Sum(Size, [(Matrix.Build.DenseIdentity(Size), this), (Matrix.Build.DenseDiagonal(Size, factor), other)]);
+
+    public Errors Rows(int first, int count) =>
+        Times(Matrix.Build.DenseIdentity(Size).SubMatrix(first, count, 0, Size));
+
+    /// <summary>The same errors, in the form in which many results can share them cheaply.</summary>
+    public Errors AsDatum()
+    {
+        var shared = new Errors(Size) { IsComplete = IsComplete };
+        if (!IsEmpty)
+        {
+            shared._datums[Flat()] = Matrix.Build.DenseIdentity(Size);
+        }
+
+        return shared;
+    }
+
+    public Errors WithoutReadings()
+    {
+        Errors flat = Flat();
+        flat._slopes.Keys.Where(source => source.Name == ErrorSource.Readings)
+            .ToList()
+            .ForEach(source => flat._slopes.Remove(source));
+        return flat;
+    }
+
+    /// <summary>The terms add in squares to <see cref="Sigma"/>. Readings that enter only through a datum count as the datum's.</summary>
+    public FlatList<BudgetTerm> Budget()
+    {
+        string NameOf(ErrorSource source) =>
+            source.Name == ErrorSource.Readings && !_slopes.ContainsKey(source) ? ErrorSource.Datum : source.Name;
+        KeyValuePair<string, double>[] variances =
+        [
+            .. Flat()
+                ._slopes.AggregateBy(
+                    each => NameOf(each.Key),
+                    0.0,
+                    (sum, each) => sum + Cross(each.Key, each.Value, each.Value).Trace()
+                ),
+        ];
+        double total = variances.Sum(each => each.Value);
+        return variances
+            .Where(each => each.Value > LeastShare * total)
+            .OrderByDescending(each => each.Value)
+            .Select(each => new BudgetTerm(each.Key, Math.Sqrt(each.Value), each.Value / total))
+            .ToFlatList();
+    }
+
+    private static Matrix Cross(ErrorSource source, Dictionary<int, double[]> left, Dictionary<int, double[]> right)
+    {
+        Matrix sum = Matrix.Build.Dense(left.Values.First().Length, right.Values.First().Length);
+        double[] weighted = new double[sum.RowCount];
+        foreach ((int j, double[] b) in right)
+        {
+            Array.Clear(weighted);
+            foreach ((int i, double[] a) in left)
+            {
+                Cholesky.AddScaled(weighted, a, source[i, j]);
+            }
+
+            for (int column = 0; column < b.Length; column++)
+            {
+                Cholesky.AddScaled(
+                    sum.AsColumnMajorArray().AsSpan(column * weighted.Length, weighted.Length),
+                    weighted,
+                    b[column]
+                );
+            }
+        }
+
+        return sum;
+    }
+
+    /// <summary>The covariance with others, leaving the datums of both aside.</summary>
+    private Matrix Cross(Errors other)
+    {
+        Matrix sum = Matrix.Build.Dense(Size, other.Size);
+        foreach ((ErrorSource source, Dictionary<int, double[]> slopes) in _slopes)
+        {
+            if (other._slopes.TryGetValue(source, out Dictionary<int, double[]>? others))
+            {
+                sum += Cross(source, slopes, others);
+            }
+        }
+
+        return sum;
+    }
+
+    private Matrix ComputeCovariance()
+    {
+        Matrix sum = Cross(this);
+        foreach ((Errors datum, Matrix slopes) in _datums)
+        {
+            Matrix mixed = Cross(datum).TransposeAndMultiply(slopes);
+            sum += mixed + mixed.Transpose();
+            foreach ((Errors other, Matrix otherSlopes) in _datums)
+            {
+                sum += (slopes * (datum._withDatums ??= []).GetOrAdd(other, datum.Cross)).TransposeAndMultiply(
+                    otherSlopes
+                );
+            }
+        }
+
+        // Where a datum takes out all of an error, rounding may leave less than nothing.
+        sum.SetDiagonal(sum.Diagonal().PointwiseMaximum(0));
+        return sum;
+    }
+
+    private Errors Flat()
+    {
+        var flat = new Errors(Size) { IsComplete = IsComplete };
+        flat.AddSlopes(Matrix.Build.DenseIdentity(Size), this);
+        foreach ((Errors datum, Matrix slopes) in _datums)
+        {
+            flat.AddSlopes(slopes, datum);
+        }
+
+        return flat;
+    }
+
+    private void AddSlopes(Matrix factor, Errors of)
+    {
+        double[] columns = factor.AsColumnMajorArray() ?? factor.ToColumnMajorArray();
+        foreach (
+            (ErrorSource source, Dictionary<int, double[]> slopes) in of._slopes.Where(each => each.Value.Count > 0)
+        )
+        {
+            Dictionary<int, double[]> own = _slopes.TryGetValue(source, out Dictionary<int, double[]>? known)
+                ? known
+                : _slopes[source] = [];
+            foreach ((int index, double[] slope) in slopes)
+            {
+                double[] sum = own.TryGetValue(index, out double[]? before) ? before : own[index] = new double[Size];
+                for (int k = 0; k < slope.Length; k++)
+                {
+                    Cholesky.AddScaled(sum, columns.AsSpan(k * Size, Size), slope[k]);
+                }
+            }
+        }
+    }
+}
