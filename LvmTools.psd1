@@ -13,7 +13,7 @@
     VariablesToExport    = @()
     CmdletsToExport      = @(
         'Compare-LvmNetwork'
-        'Compare-LvmPoint'
+        'Compare-LvmPoint', 'New-LvmFrame', 'Convert-LvmPoint', 'Test-LvmTolerance'
         'Connect-LvmDevice'
         'Disconnect-LvmDevice'
         'Export-LighthouseSimulation'

@@ -1,6 +1,5 @@
 using LvmTools.Geometry;
 using LvmTools.Sensors;
-using LvmTools.Solving;
 using LvmTools.Statistics;
 
 namespace LvmTools.Features;
@@ -16,46 +15,16 @@ public enum FitMethod
     None,
 }
 
-/// <summary>A measured point in the nominal frame, and how far it is from its nominal. Millimetres.</summary>
-public sealed class PointDeviation : IPoint
-{
-    private readonly Vec3 _position,
-        _deviation;
-
-    internal PointDeviation(string point, Vec3 position, Vec3 nominal, Sym3? covariance, double? tolerance) =>
-        (Point, _position, _deviation, Covariance, Tolerance) = (
-            point,
-            position,
-            position - nominal,
-            covariance is { } known ? new(known) : null,
-            tolerance
-        );
-
-    public string Point { get; }
-    public double X => _position.X;
-    public double Y => _position.Y;
-    public double Z => _position.Z;
-    public double DeviationX => _deviation.X;
-    public double DeviationY => _deviation.Y;
-    public double DeviationZ => _deviation.Z;
-    public double Deviation => _deviation.Length;
-
-    /// <summary>Expanded, with a coverage factor of 2; null for a point without sigmas.</summary>
-    public double? Uncertainty => Covariance is null ? null : Conformance.Expanded(Covariance.ToSym3());
-    public double? Tolerance { get; }
-    public Conformity? Conformity =>
-        Tolerance is { } limit ? Conformance.Judge(_deviation, Covariance?.ToSym3() ?? default, limit) : null;
-    public CovarianceMatrix? Covariance { get; }
-
-    public override string ToString() => Invariant($"{Point} {Deviation:G3}");
-}
-
 /// <summary>Measured points fitted onto their nominals: nominal ≈ Scale·R·measured + (X, Y, Z), in millimetres and degrees.</summary>
 public sealed class BestFit
 {
     private readonly Pose _motion;
 
-    private BestFit(Pose motion, double scale) => (_motion, Scale) = (motion, scale);
+    private BestFit(Pose motion, double scale)
+    {
+        _motion = motion;
+        Scale = scale;
+    }
 
     /// <summary>That of the worst point. A nominal point with a tolerance but no usable measurement leaves it undecided at best.</summary>
     public Conformity? Conformity { get; private init; }
@@ -91,155 +60,57 @@ public sealed class BestFit
         Dictionary<string, IPoint> nominals = nominal.Where(point => point.Position().IsFinite).ByName("nominal");
         IPoint[] given = [.. measured];
         ILookup<bool, IPoint> matched = Usable.Of(given, listener).ToLookup(point => nominals.ContainsKey(point.Point));
-        (IPoint[] points, string[] missing) = (
-            [.. matched[true]],
-            [.. nominals.Keys.Except(matched[true].Select(point => point.Point))]
-        );
-        (Vec3[] from, Vec3[] to) = (
-            [.. points.Select(point => point.Position())],
-            [.. points.Select(point => nominals[point.Point].Position())]
-        );
-        if (
-            points.Length == 0
-            || (
-                method != FitMethod.None
-                && Sym3.Scatter(to).Eigen().Values is var spread
-                && !(spread.Y > 1e-9 * spread.Z)
-            )
-        )
-        {
-            throw new LvmException(
-                Problem.Unsolvable,
-                $"A best fit needs three points, not on one line, whose names are among the nominals. {Words.Count(points.Length, "point")} matched."
-            );
-        }
-
-        if (
-            missing
-                .Except(given.Select(point => point.Point))
-                .Concat(matched[false].Select(point => point.Point))
-                .ToArray()
-            is [_, ..] unpaired
-        )
+        IPoint[] points = [.. matched[true]];
+        IPoint[] partners = [.. points.Select(point => nominals[point.Point])];
+        string[] missing = [.. nominals.Keys.Except(points.Select(point => point.Point))];
+        Basis? basis = Basis.Common(method == FitMethod.None ? [.. points, .. partners] : points);
+        var fit = new PointFit(points, partners, method);
+        string[] unpaired =
+        [
+            .. missing.Except(given.Select(point => point.Point)),
+            .. matched[false].Select(point => point.Point),
+        ];
+        if (unpaired.Length > 0)
         {
             listener.OnWarning($"Found on one side only, and not compared: {Words.List(unpaired)}.");
         }
 
-        bool isWeighted = Array.TrueForAll(points, point => point.Covariance?.ToSym3().Trace > 0);
-        (Pose motion, double scale, double? sigma) =
-            method == FitMethod.None
-                ? (Pose.Identity, 1, null)
-                : Fit(from, to, isWeighted ? points : null, method == FitMethod.Scaled);
-        if (Math.Abs(scale - 1) > 0.01)
-        {
-            listener.OnWarning(
-                Invariant(
-                    $"The points were scaled by {scale:G6}, far more than temperature explains. Deviations and tolerances are at the nominals' scale; check their unit."
-                )
-            );
-        }
-
-        if (method != FitMethod.None && FitDoubts.Find(from, to, motion) is { } doubt)
-        {
-            listener.OnWarning(doubt);
-        }
-
         double? ToleranceOf(string name) => (nominals[name] as NamedPoint)?.Tolerance ?? tolerance;
+        Basis? fitted = method == FitMethod.None ? basis : new(fit, basis?.Thermal);
         var deviations = points
             .Select(
                 (point, i) =>
                     new PointDeviation(
                         point.Point,
-                        motion.ToGlobal(scale * from[i]),
-                        to[i],
-                        point.Covariance is { } own ? scale * scale * own.ToSym3().Transformed(motion.Rotation) : null,
-                        ToleranceOf(point.Point)
+                        fit.Moved(i),
+                        partners[i].Position(),
+                        () => fit.ErrorsOf(i),
+                        ToleranceOf(point.Point),
+                        fitted
                     )
             )
             .ToFlatList();
-        Conformity[] verdicts =
-        [
+        Conformity? verdict = Conformance.Worst([
             .. deviations.Select(point => point.Conformity).OfType<Conformity>(),
             .. missing.Where(name => ToleranceOf(name) is not null).Select(_ => Features.Conformity.Undecided),
-        ];
+        ]);
         if (deviations.Any(point => point is { Tolerance: not null, Covariance: null }))
         {
             listener.OnWarning("Some points have no sigmas, so their verdicts make no allowance for uncertainty.");
         }
 
-        return new(motion, scale)
+        if (fit.Doubt(mayBeWarm: basis?.Thermal is null && verdict is Features.Conformity.DoesNotConform) is { } doubt)
+        {
+            listener.OnWarning(doubt);
+        }
+
+        return new(fit.Motion, fit.Scale)
         {
             Method = method,
             Points = deviations,
             Missing = new(missing),
-            SigmaScale = sigma,
-            Conformity =
-                verdicts.Length == 0 ? null
-                : verdicts.Contains(Features.Conformity.DoesNotConform) ? Features.Conformity.DoesNotConform
-                : verdicts.Max(),
+            SigmaScale = fit.SigmaScale,
+            Conformity = verdict,
         };
-    }
-
-    /// <summary>The nominals are moved onto the measurements, since that is the frame in which the covariances stand still.</summary>
-    private static (Pose Motion, double Scale, double? SigmaScale) Fit(
-        Vec3[] measured,
-        Vec3[] nominal,
-        IPoint[]? weighted,
-        bool withScale
-    )
-    {
-        Vec3 centre = Vec3.Mean(nominal);
-        Vec3[] arms = [.. nominal.Select(point => point - centre)];
-        Vec3[][] whiteners =
-        [
-            .. measured.Select(
-                (_, i) =>
-                    (weighted?[i].Covariance!.ToSym3() ?? Sym3.Diagonal(new(1e-6, 1e-6, 1e-6))).Eigen()
-                        is var (variances, axes)
-                        ? Enumerable
-                            .Range(0, 3)
-                            .Select(k => axes[k] / Math.Sqrt(Math.Max(variances[k], 1e-8 * variances.Z)))
-                            .ToArray()
-                        : []
-            ),
-        ];
-        void Linearize((Pose Pose, double Size) state, SparseRows rows)
-        {
-            foreach (
-                (int i, Vec3 direction) in whiteners.SelectMany((three, i) => three.Select(direction => (i, direction)))
-            )
-            {
-                Vec3 arm = state.Size * (state.Pose.Rotation * arms[i]),
-                    moment = arm.Cross(direction);
-                ReadOnlySpan<double> gradient =
-                [
-                    direction.X,
-                    direction.Y,
-                    direction.Z,
-                    moment.X,
-                    moment.Y,
-                    moment.Z,
-                    arm.Dot(direction),
-                ];
-                rows.EndRow(direction.Dot(measured[i] - state.Pose.Origin - arm), gradient[..(withScale ? 7 : 6)]);
-            }
-        }
-
-        double size = withScale ? Math.Sqrt(Sym3.Scatter(measured).Trace / Sym3.Scatter(nominal).Trace) : 1;
-        var problem = new SmallProblem<(Pose Pose, double Size)>(
-            (Pose.Fit(arms, measured), size),
-            withScale ? 7 : 6,
-            Linearize,
-            (state, step) => (state.Pose.Moved(step.AsSpan(0, 6)), state.Size * (withScale ? 1 + step[6] : 1))
-        );
-        new LevenbergMarquardt().Minimize(problem);
-        (Pose back, double scale) = (problem.State.Pose.Inverse, 1 / problem.State.Size);
-        return (
-            new(centre + scale * back.Origin, back.Rotation),
-            scale,
-            withScale && weighted is not null && problem.Covariance() is { } covariance
-                ? scale * Math.Sqrt(covariance[6, 6])
-                : null
-        );
     }
 }

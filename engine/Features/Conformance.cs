@@ -30,4 +30,18 @@ internal static class Conformance
 
     /// <summary>Twice the root sum of squares of the three sigmas. It covers at least 95 %, whatever the ellipsoid's shape.</summary>
     public static double Expanded(in Sym3 covariance) => Coverage * Math.Sqrt(Math.Max(covariance.Trace, 0));
+
+    /// <summary>The verdict on a whole; null if no part of it has one.</summary>
+    public static Conformity? Worst(IEnumerable<Conformity> verdicts) =>
+        Array.Find<Conformity?>([Conformity.DoesNotConform, Conformity.Undecided, Conformity.Conforms], verdict =>
+            verdicts.Contains(verdict!.Value)
+        );
+}
+
+/// <summary>A point that has been compared with its nominal.</summary>
+internal interface IJudged
+{
+    double Deviation { get; }
+    double? Tolerance { get; }
+    Conformity? Conformity { get; }
 }

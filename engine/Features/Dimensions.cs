@@ -1,11 +1,31 @@
 using LvmTools.Geometry;
 using LvmTools.Sensors;
+using LvmTools.Statistics;
+using static LvmTools.Features.Ends;
 
 namespace LvmTools.Features;
 
-/// <summary>A distance in millimetres or an angle in degrees. Its sigma takes the two ends as independent; it is NaN if neither has one.</summary>
+/// <summary>A distance in millimetres or an angle in degrees. Its sigma allows for errors that its ends share, and is NaN if neither has one.</summary>
 /// <param name="Kind">What was measured, such as "point to plane".</param>
-public sealed record Measurement(string From, string To, string Kind, double Value, double Sigma, string Unit);
+public sealed record Measurement(string From, string To, string Kind, double Value, double Sigma, string Unit)
+{
+    public FlatList<BudgetTerm> Budget => Errors.Budget();
+
+    internal Errors Errors =>
+        KnownErrors ?? (double.IsNaN(Sigma) ? Errors.Unknown(1) : Errors.Independent(ErrorSource.Readings, Sigma));
+    internal Errors? KnownErrors { get; init; }
+    internal Basis? Basis { get; init; }
+
+    public override string ToString() => Invariant($"{From}-{To} {Value:G9} {Unit}");
+
+    public bool Equals(Measurement? other) =>
+        other is not null
+        && (From, To, Kind, Value, Sigma, Unit).Equals(
+            (other.From, other.To, other.Kind, other.Value, other.Sigma, other.Unit)
+        );
+
+    public override int GetHashCode() => HashCode.Combine(From, To, Kind, Value);
+}
 
 /// <summary>Distances and angles between points and features.</summary>
 public static class Dimensions
@@ -83,8 +103,6 @@ public static class Dimensions
             _ => 0,
         };
 
-    private static Vec3 AxisOf(IPoint end) => (end as Feature)?.Geometry.Axis ?? default;
-
     /// <param name="value">Of each end's point and axis in turn. Its sign is dropped only after it has been differentiated.</param>
     private static Measurement Measure(
         IPoint from,
@@ -96,30 +114,29 @@ public static class Dimensions
         Func<Vec3[], double> value
     )
     {
-        if (Array.Find(ends, end => !end.IsUsable()) is { } bad)
-        {
-            throw new LvmException($"Point {Words.Quote(bad.Point)} is rejected, ambiguous or unsolved.");
-        }
-
-        Usable.WarnOfStrain(ends, listener ?? StrictListener.Instance);
+        Usable.WarnOfStrain(Array.ConvertAll(ends, Usable.Require), listener ?? StrictListener.Instance);
+        Basis? basis = Basis.Common(ends);
         Vec3[] state = [.. ends.SelectMany(end => new[] { end.Position() - ends[0].Position(), AxisOf(end) })];
-        double variance = Array.TrueForAll(ends, end => end.Covariance is null)
-            ? double.NaN
-            : ends.Select(
-                    (end, index) =>
-                    {
-                        Matrix spread = (end as Feature)?.Spread.SubMatrix(0, 6, 0, 6)
-                            ?? (end.Covariance?.ToSym3() ?? default).ToMatrix();
-                        Column gradient = Column.Build.Dense(spread.RowCount, i =>
-                        {
-                            (Vec3[] nudged, double step) = ([.. state], i < 3 ? 1e-6 : 1e-9);
-                            nudged[2 * index + i / 3] += step * Vec3.Axis(i % 3);
-                            return (value(nudged) - value(state)) / step;
-                        });
-                        return gradient * spread * gradient;
-                    }
-                )
-                .Sum();
-        return new(from.Point, to.Point, kind, Math.Abs(value(state)), Math.Sqrt(variance), unit);
+        double signed = value(state);
+
+        // A length of zero has no gradient, so its errors are taken a little way off.
+        const double Aside = 1e-3;
+        Vec3[] nearby =
+        [
+            .. state.Select(
+                (each, i) =>
+                    i == 2 && Math.Abs(signed) < Aside && unit == "mm" ? each + Aside * new Vec3(1, 2, 3) : each
+            ),
+        ];
+        Errors errors = Ends.Through(
+            changed => [value(changed)],
+            nearby,
+            [.. ends.SelectMany(end => new[] { end.ErrorsOf(), Ends.AxisErrorsOf(end) })]
+        );
+        return new(from.Point, to.Point, kind, Math.Abs(signed), errors.Sigma, unit)
+        {
+            KnownErrors = errors,
+            Basis = basis,
+        };
     }
 }

@@ -11,10 +11,28 @@ public sealed record FeatureResidual(string Point, double Distance)
 }
 
 /// <summary>A shape fitted to points, in millimetres and degrees. What a shape does not have is null.</summary>
-public sealed class Feature : IPoint
+public sealed class Feature : IPoint, IResult, IBased
 {
-    internal Feature(string name, Form geometry, Matrix spread, FlatList<FeatureResidual> residuals) =>
-        (Point, Geometry, Spread, Residuals) = (name, geometry, spread, residuals);
+    /// <summary>Where the values stand in <see cref="AllErrors"/>, after the three of the point.</summary>
+    internal const int AxisRow = 3;
+    internal const int DiameterRow = 6;
+    internal const int AngleRow = 7;
+
+    private readonly Basis? _basis;
+
+    internal Feature(Form fitted, Form compensated, IPoint[] points, FeatureOptions options, Errors errors)
+    {
+        Point = options.Name ?? fitted.Shape.ToString();
+        Fitted = fitted;
+        Geometry = compensated;
+        Points = points;
+        Options = options;
+        AllErrors = errors;
+        _basis = Basis.Common(points);
+        Residuals = points
+            .Select(point => new FeatureResidual(point.Point, fitted.Residual(point.Position())))
+            .ToFlatList();
+    }
 
     /// <summary>The feature's name.</summary>
     public string Point { get; }
@@ -49,19 +67,38 @@ public sealed class Feature : IPoint
 
     /// <summary>The root sum of squares of the direction's two angular sigmas.</summary>
     public double? SigmaDirection =>
-        Axis is null ? null : Math.Sqrt(Sym3.From(Spread, 3).Trace) / LvmTools.Geometry.Angle.Degree;
-    public double? SigmaDiameter => Diameter is null ? null : Sigma(6);
-    public double? SigmaAngle => Angle is null ? null : Sigma(7);
+        Axis is null ? null : Math.Sqrt(Sym3.From(Spread, AxisRow).Trace) / LvmTools.Geometry.Angle.Degree;
+    public double? SigmaDiameter => Diameter is null ? null : Sigma(DiameterRow);
+    public double? SigmaAngle => Angle is null ? null : Sigma(AngleRow);
 
     /// <summary>Whether the sigmas follow from the points' own covariance. Otherwise they are estimated from the residuals.</summary>
     public bool IsPropagated { get; internal init; }
     public CovarianceMatrix Covariance => new(Sym3.From(Spread));
     public FlatList<FeatureResidual> Residuals { get; }
 
+    public string Frame => (_basis ?? Basis.Measured).FrameName;
+
+    /// <summary>The temperature in °C that it holds at; null where it is as measured.</summary>
+    public double? Temperature => _basis?.Thermal is null ? null : Thermal.Reference;
+
+    /// <summary>Of the diameter if it has one, and otherwise of the position.</summary>
+    public FlatList<BudgetTerm> Budget =>
+        (Diameter is null ? this.ErrorsOf() : AllErrors.Rows(DiameterRow, 1)).Budget();
+
     internal Form Geometry { get; }
 
-    /// <summary>The covariance of the point, the axis, the diameter and the apex angle.</summary>
-    internal Matrix Spread { get; }
+    /// <summary>The form of the points themselves, before the probe's radius is taken off.</summary>
+    internal Form Fitted { get; }
+    internal IPoint[] Points { get; }
+    internal FeatureOptions Options { get; }
+
+    /// <summary>Of the point, the axis, the diameter and the apex angle.</summary>
+    internal Errors AllErrors { get; }
+
+    Errors IResult.Errors => field ??= AllErrors.Rows(0, 3);
+    Basis? IBased.Basis => _basis;
+
+    private Matrix Spread => AllErrors.Covariance;
 
     private Vec3? Axis => Shape == Shape.Sphere ? null : Geometry.Axis;
 

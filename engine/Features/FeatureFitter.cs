@@ -35,7 +35,14 @@ public sealed record FeatureOptions
 /// <summary>Orthogonal least squares with equal weights, as in NIST's reference fits. The points' covariance is carried through that fit.</summary>
 public static class FeatureFitter
 {
-    private static readonly int[] FewestPoints = [2, 3, 3, 4, 5, 6];
+    /// <summary>The variances along two principal axes must differ by this factor for one to stand out.</summary>
+    private const double Distinctly = 1.5;
+
+    /// <summary>A variance below this share of the largest is rounding.</summary>
+    private const double Rounding = 1e-14;
+
+    /// <summary>The sine of the angle within which an axis counts as the one that -Axis means.</summary>
+    private const double NearAxis = 0.5;
 
     public static Feature Fit(
         IEnumerable<IPoint> points,
@@ -44,59 +51,51 @@ public static class FeatureFitter
         IListener? listener = null
     )
     {
-        (options, listener) = (options ?? new(), listener ?? StrictListener.Instance);
+        options ??= new();
+        listener ??= StrictListener.Instance;
         IPoint[] used = Usable.Of(points, listener);
+        Basis.Common(used);
         Vec3[] positions = [.. used.Select(point => point.Position())];
-        string noun = shape.ToString().ToLowerInvariant();
         LvmException Undetermined(string why) =>
-            new(Problem.Unsolvable, $"The points do not determine a {noun}: {why}");
-        if (positions.Distinct().Take(10).Count() is var distinct && distinct < FewestPoints[(int)shape])
+            new(Problem.Unsolvable, $"The points do not determine a {Words.Spaced(shape)}: {why}");
+        int distinct = positions.Distinct().Take(FewestPoints(shape)).Count();
+        if (distinct < FewestPoints(shape))
         {
             throw Undetermined(
-                Invariant($"it needs at least {FewestPoints[(int)shape]} different points, and there are {distinct}.")
+                Invariant($"it needs at least {FewestPoints(shape)} different points, and there are {distinct}.")
             );
         }
 
         var search = new FormSearch(positions);
-        Vec3 spread = search.Spread;
-        if (
-            (
-                shape == Shape.Line ? (spread.Z < 1.5 * spread.Y ? "they spread as much across as along." : null)
-                : spread.Y <= 1e-14 * spread.Z ? "they lie on one line."
-                : shape <= Shape.Circle
-                    ? (spread.Y < 1.5 * spread.X ? "they lie about a line, or in no plane at all." : null)
-                : spread.X <= 1e-14 * spread.Z ? "they lie in one plane. Measure at a second height."
-                : null
-            ) is
-            { } cause
-        )
+        if (FaultOfSpread(shape, search.Spread) is { } cause)
         {
             throw Undetermined(cause);
         }
 
+        bool hasSigmas = Array.TrueForAll(used, point => point.ErrorsOf().IsComplete);
         Form[] tied = search.Find(
             shape,
-            Array.TrueForAll(used, point => point.Covariance is not null)
-                ? used.Average(point => point.Covariance!.ToSym3().Eigen().Values.Z)
-                : null
+            hasSigmas ? used.Average(point => FeatureErrors.OwnCovariance(point).Eigen().Values.Z) : null
         );
-        Form? found = tied.Length == 0 ? null : tied.MaxBy(each => Math.Abs(each.Axis.Dot(options.Axis ?? default)));
-        if (
-            found is not { } form
-            || Propagate(form, used) is not ({ } covariance, var isPropagated, var noise)
-            || (shape >= Shape.Sphere && spread.X < 6 * noise)
-            || covariance[6, 6] > Math.Pow(form.Radius / Math.Cos(form.Slope), 2) / 2
-            || Sym3.From(covariance, 3).Trace > 0.25
-            || form.Radius > 1e6 * Math.Sqrt(spread.Z)
-        )
+        const string TooLittle =
+            "they cover too little of it for their scatter. Spread them further around and along it.";
+        Form form =
+            tied.Length > 0
+                ? tied.MaxBy(each => Math.Abs(each.Axis.Dot(options.Axis ?? default)))
+                : throw Undetermined(TooLittle);
+        if (shape == Shape.Plane && options.Outward?.Dot(form.Axis) < 0)
         {
-            throw Undetermined(
-                "they cover too little of it for their scatter. Spread them further around and along it."
-            );
+            form = form with { Axis = -form.Axis };
         }
 
-        // Within 30° of a rough axis.
-        bool IsMeant(Form each) => options.Axis is not { Length: > 0 } axis || each.Axis.Cross(axis.Unit).Length < 0.5;
+        var errors = new FeatureErrors(form, used);
+        if (errors.OfValues is null || IsPoorlyCovered(form, errors.OfValues.Covariance, search.Spread, errors.Noise))
+        {
+            throw Undetermined(TooLittle);
+        }
+
+        bool IsMeant(Form each) =>
+            options.Axis is not { Length: > 0 } axis || each.Axis.Cross(axis.Unit).Length < NearAxis;
         if (tied.Length > 1 && tied.Count(IsMeant) != 1)
         {
             throw Undetermined(
@@ -106,42 +105,63 @@ public static class FeatureFitter
 
         if (!IsMeant(form))
         {
-            listener.OnWarning($"The {noun} that fits runs along {form.Axis}, far from -Axis.");
+            listener.OnWarning($"The {Words.Spaced(shape)} that fits runs along {form.Axis}, far from -Axis.");
         }
 
-        form =
-            options.Outward is { } outward && shape == Shape.Plane && form.Axis.Dot(outward) < 0
-                ? form with
-                {
-                    Axis = -form.Axis,
-                }
-                : form;
-        if (Math.Sign(form.Axis.Dot(found.Value.Axis)) < 0)
+        if (errors is { IsPropagated: true, Noise: > 0 })
         {
-            covariance = Propagate(form, used).Covariance!;
+            WarnOfScatter(form, used, errors.Noise, listener);
         }
 
-        if (isPropagated && noise > 0)
+        return new(form, Compensated(form, options), used, options, errors.OfValues)
         {
-            WarnOfScatter(form, used, noise, listener);
-        }
-
-        FlatList<FeatureResidual> residuals = used.Select(point => new FeatureResidual(
-                point.Point,
-                Residual(form, point.Position())
-            ))
-            .ToFlatList();
-        return new(options.Name ?? shape.ToString(), Compensated(form, options), covariance, residuals)
-        {
-            IsPropagated = isPropagated,
+            IsPropagated = errors.IsPropagated,
         };
+    }
+
+    internal static int FewestPoints(Shape shape) =>
+        shape switch
+        {
+            Shape.Line => 2,
+            Shape.Plane or Shape.Circle => 3,
+            Shape.Sphere => 4,
+            Shape.Cylinder => 5,
+            Shape.Cone => 6,
+            _ => throw new ArgumentOutOfRangeException(nameof(shape)),
+        };
+
+    /// <param name="spread">The points' variances along their principal axes, in rising order.</param>
+    private static string? FaultOfSpread(Shape shape, Vec3 spread) =>
+        shape switch
+        {
+            Shape.Line => spread.Z < Distinctly * spread.Y ? "they spread as much across as along." : null,
+            _ when spread.Y <= Rounding * spread.Z => "they lie on one line.",
+            Shape.Plane or Shape.Circle => spread.Y < Distinctly * spread.X
+                ? "they lie about a line, or in no plane at all."
+                : null,
+            _ => spread.X <= Rounding * spread.Z ? "they lie in one plane. Measure at a second height." : null,
+        };
+
+    /// <param name="noise">The variance of one point.</param>
+    private static bool IsPoorlyCovered(Form form, Matrix covariance, Vec3 spread, double noise)
+    {
+        const double LeastReliefOverNoise = 6;
+        const double LargestAxisSigma = 0.5;
+        const double LargestRadiusOverExtent = 1e6;
+        double radius = form.Radius / Math.Cos(form.Slope);
+        bool isFlatWithinNoise =
+            form.Shape is Shape.Sphere or Shape.Cylinder or Shape.Cone && spread.X < LeastReliefOverNoise * noise;
+        bool isDiameterUnknown = covariance[Feature.DiameterRow, Feature.DiameterRow] > radius * radius / 2;
+        bool isAxisUnknown = Sym3.From(covariance, Feature.AxisRow).Trace > LargestAxisSigma * LargestAxisSigma;
+        bool isNearlyStraight = form.Radius > LargestRadiusOverExtent * Math.Sqrt(spread.Z);
+        return isFlatWithinNoise || isDiameterUnknown || isAxisUnknown || isNearlyStraight;
     }
 
     /// <summary>Propagated sigmas know nothing of the residuals, so residuals of twice the noise and more are pointed out.</summary>
     private static void WarnOfScatter(Form form, IPoint[] points, double noise, IListener listener)
     {
-        double Square(IPoint point) => Math.Pow(Residual(form, point.Position()), 2);
-        int surplus = (form.Shape == Shape.Line ? 2 : 1) * (points.Length - FewestPoints[(int)form.Shape]);
+        double Square(IPoint point) => Math.Pow(form.Residual(point.Position()), 2);
+        int surplus = (form.Shape == Shape.Line ? 2 : 1) * (points.Length - FewestPoints(form.Shape));
         if (
             surplus > 0
             && points.Sum(Square) / noise is var statistic
@@ -155,11 +175,6 @@ public static class FeatureFitter
             );
         }
     }
-
-    private static double Residual(Form form, Vec3 point) =>
-        form.Shape == Shape.Line
-            ? (point - form.Point).Across(form.Axis).Length
-            : form.Distance(point, 0, form.Frame, out _, stackalloc double[Form.Ways]);
 
     private static Form Compensated(Form form, FeatureOptions options)
     {
@@ -201,69 +216,5 @@ public static class FeatureFitter
             : throw new LvmException(
                 "The probe is larger than the path of its centre, so it cannot have been outside. Check -Side and -ProbeRadius."
             );
-    }
-
-    /// <summary>
-    /// N⁻¹·(Σ Aᵢᵀ·Cᵢ·Aᵢ)·N⁻¹, for point, axis, diameter and apex angle. Points without a covariance get the variance of the residuals.
-    /// Also gives the mean variance of one distance.
-    /// </summary>
-    private static (Matrix? Covariance, bool IsPropagated, double Noise) Propagate(Form form, IPoint[] points)
-    {
-        (int[] ways, Mat3 frame, bool isPropagated) = (
-            form.Freedoms,
-            form.Frame,
-            Array.TrueForAll(points, point => point.Covariance is not null)
-        );
-        (int n, double squares, double stated) = (ways.Length, 0, 0);
-        (Matrix normal, Matrix middle) = (Matrix.Build.Dense(n, n), Matrix.Build.Dense(n, n));
-        (double[][] slopes, var directions) = ([new double[Form.Ways], new double[Form.Ways]], new Vec3[2]);
-        foreach (IPoint point in points)
-        {
-            Sym3 covariance = isPropagated ? point.Covariance!.ToSym3() : default;
-            for (int miss = 0; miss < form.Misses; miss++)
-            {
-                squares += Math.Pow(
-                    form.Distance(point.Position(), miss, frame, out directions[miss], slopes[miss]),
-                    2
-                );
-                stated += covariance.Quadratic(directions[miss]);
-            }
-
-            for (int k = 0; k < form.Misses * form.Misses * n * n; k++)
-            {
-                (int a, int b, int i, int j) = (k / (n * n) / form.Misses, k / (n * n) % form.Misses, k / n % n, k % n);
-                double product = slopes[a][ways[i]] * slopes[b][ways[j]];
-                (normal[i, j], middle[i, j]) = (
-                    normal[i, j] + (a == b ? product : 0),
-                    middle[i, j] + product * directions[a].Dot(covariance * directions[b])
-                );
-            }
-        }
-
-        int rows = points.Length * form.Misses;
-        double noise =
-            isPropagated ? stated / rows
-            : rows > n ? squares / (rows - n)
-            : double.NaN;
-        if (Cholesky.Invert(normal, 1e-13) is not { } inverse)
-        {
-            return (null, isPropagated, noise);
-        }
-
-        double cos = Math.Cos(form.Slope);
-        Matrix toValues = Matrix.Build.Dense(8, n, (row, i) => (row, ways[i]) switch
-            {
-                (< 3, <= Form.Along and var way) => frame[way][row],
-                (>= 3 and < 6, Form.TurnU or Form.TurnV) => frame[ways[i] - Form.TurnU].Cross(form.Axis)[row - 3],
-                (6, Form.Grow) => 2 / cos,
-                (6, Form.Open) => 2 * form.Radius * Math.Tan(form.Slope) / cos,
-                (7, Form.Open) => 2 / Angle.Degree,
-                _ => 0,
-            });
-        return (
-            toValues * (isPropagated ? inverse * middle * inverse : noise * inverse) * toValues.Transpose(),
-            isPropagated,
-            noise
-        );
     }
 }

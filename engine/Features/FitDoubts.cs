@@ -14,11 +14,25 @@ internal static class FitDoubts
     /// <summary>A misfit below this share of the squared size is rounding.</summary>
     private const double Rounding = 1e-18;
 
+    /// <summary>No temperature changes a length by this share.</summary>
+    public const double LargestGrowth = 0.01;
+
     private const string Causes =
         "Do the horizontal angles run clockwise (name that column hz_deg), or are x and y swapped?";
 
     public static string? Find(Vec3[] measured, Vec3[] nominal, Pose motion)
     {
+        double size = Math.Sqrt(Sym3.Scatter(nominal).Trace / Sym3.Scatter(measured).Trace);
+        if (
+            Math.Abs(size - 1) > LargestGrowth
+            && Misfit([.. measured.Select(point => size * point)], nominal) < FarBetter * Misfit(measured, nominal)
+        )
+        {
+            return Invariant(
+                $"The points are {Math.Max(size, 1 / size):G4} times too {(size > 1 ? "small" : "large")} for their nominals. Check the unit of both; an inch is 25.4 mm."
+            );
+        }
+
         double mirrored = Misfit([.. measured.Select(point => point with { X = -point.X })], nominal);
         if (mirrored + Rounding * Sym3.Scatter(nominal).Trace < FarBetter * Misfit(measured, nominal))
         {
@@ -27,6 +41,22 @@ internal static class FitDoubts
 
         return motion.Up.Z < Overturned
             ? $"The fit had to turn the part over. If it did not lie upside down, the points are a mirror image, and their deviations in z have the wrong sign. {Causes}"
+            : null;
+    }
+
+    /// <summary>Says so where a scale that a few kelvins could give explains most of a misfit that matters.</summary>
+    public static string? OfTemperature(Vec3[] measured, Vec3[] nominal)
+    {
+        const double ExplainedShare = 0.5;
+        double growth = Math.Sqrt(Sym3.Scatter(measured).Trace / Sym3.Scatter(nominal).Trace) - 1;
+        return
+            measured.Length > 3
+            && Math.Abs(growth) < LargestGrowth
+            && Misfit([.. measured.Select(point => point / (1 + growth))], nominal)
+                < ExplainedShare * Misfit(measured, nominal)
+            ? Invariant(
+                $"The part is {1e6 * Math.Abs(growth):0} ppm {(growth > 0 ? "larger" : "smaller")} than nominal. If it was not at 20 °C, pass the points through Convert-LvmPoint -Temperature first."
+            )
             : null;
     }
 

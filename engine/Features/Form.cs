@@ -89,6 +89,12 @@ internal readonly record struct Form(Shape Shape, Vec3 Point, Vec3 Axis, double 
         return outward.Dot(local) - radius;
     }
 
+    /// <summary>Outside positive, and from a line unsigned. From a circle it is radial.</summary>
+    public double Residual(Vec3 point) =>
+        Shape == Shape.Line
+            ? (point - Point).Across(Axis).Length
+            : Distance(point, 0, Frame, out _, stackalloc double[Ways]);
+
     /// <summary>The same form, with its point on the axis beside a centroid, a positive slope, and an axis that does not flip at random.</summary>
     public Form Tidied(Vec3 centroid)
     {

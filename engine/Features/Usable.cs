@@ -26,6 +26,11 @@ internal static class Usable
                 or nameof(FixStatus.Underdetermined)
                 or nameof(FixStatus.NotConverged);
 
+    public static IPoint Require(IPoint point) =>
+        point.IsUsable()
+            ? point
+            : throw new LvmException($"Point {Words.Quote(point.Point)} is rejected, ambiguous or unsolved.");
+
     /// <summary>The usable points. The others are named in a warning, as are untested fixes that would fail.</summary>
     public static IPoint[] Of(IEnumerable<IPoint> points, IListener listener)
     {

@@ -8,12 +8,15 @@ namespace LvmTools.Cmdlets;
 public sealed class MeasureLvmAngleCommand : LvmCmdlet
 {
     [Parameter(Mandatory = true, Position = 0)]
+    [PointRow]
     public IPoint From { get; set; } = null!;
 
     [Parameter(Mandatory = true, Position = 1, ValueFromPipeline = true)]
+    [PointRow]
     public IPoint[] To { get; set; } = [];
 
     [Parameter]
+    [PointRow]
     public IPoint? Vertex { get; set; }
 
     private protected override void Process() =>

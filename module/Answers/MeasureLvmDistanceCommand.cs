@@ -8,9 +8,11 @@ namespace LvmTools.Cmdlets;
 public sealed class MeasureLvmDistanceCommand : LvmCmdlet
 {
     [Parameter(Mandatory = true, Position = 0)]
+    [PointRow]
     public IPoint From { get; set; } = null!;
 
     [Parameter(Mandatory = true, Position = 1, ValueFromPipeline = true)]
+    [PointRow]
     public IPoint[] To { get; set; } = [];
 
     private protected override void Process() => WriteAll(To.Select(to => Dimensions.Distance(From, to, this)));

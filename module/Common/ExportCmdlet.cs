@@ -30,8 +30,7 @@ public abstract class ExportCmdlet : LvmCmdlet
             if (
                 System.IO.Path.GetExtension(Path).ToLowerInvariant() is var extension
                 && (
-                    extension is ".xlsx" or ".xls" or ".pdf" or ".docx" or ".gz" or ".zip"
-                    || (extension == ".json" && !WritesJson)
+                    extension is ".xls" or ".pdf" or ".docx" or ".gz" or ".zip" || (extension == ".json" && !WritesJson)
                 )
             )
             {

@@ -106,7 +106,7 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
             ? Vec3.From(values)
             : throw new LvmException($"-{parameter} takes three numbers, such as 500,0,800.");
 
-    private protected static object Unwrap(object value) => value is PSObject wrapped ? wrapped.BaseObject : value;
+    internal static object Unwrap(object value) => value is PSObject wrapped ? wrapped.BaseObject : value;
 
     /// <summary>The items of a nested array, as "$verdicts, $fit" makes one. Rows keep the wrapper that holds their properties.</summary>
     private protected static IEnumerable<object> Flatten(object value) =>
@@ -114,7 +114,7 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
         : Unwrap(value) is ICollection several ? several.OfType<object>().SelectMany(Flatten)
         : [Unwrap(value)];
 
-    private protected static bool IsRow(object value) => Unwrap(value) is PSCustomObject or IDictionary;
+    internal static bool IsRow(object value) => Unwrap(value) is PSCustomObject or IDictionary;
 
     private protected string FullPath(string path) => GetUnresolvedProviderPathFromPSPath(path);
 
@@ -150,29 +150,45 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
     {
         ReadOptions options = ReadOptions with { AllowsPartialPoints = allowsPartial };
         ILookup<bool, object> items = (values ?? []).SelectMany(Flatten).ToLookup(IsRow);
-        KeyValuePair<string, object?>[][] rows = [.. items[true].Select(ToRow)];
-
-        // Numbers are millimetres, as on all our objects. Text came from a file, whose unit must not be guessed.
-        bool isText = Array.Exists(rows, row => Array.Exists(row, cell => cell is { Key: "X" or "x", Value: string }));
-        return
-        [
-            .. items[false]
-                .SelectMany(value =>
-                    value is IPoint point
-                        ? [point]
-                        : Resolve<IEnumerable<IPoint>>(value, "point", path => PointFile.Read(path, options))
-                ),
-            .. rows.Length == 0
-                ? []
-                : PointFile.Read(
-                    TableInput.FromRows("point rows", rows),
-                    options with
-                    {
-                        LengthUnit = isText ? null : LengthUnit.Mm,
-                    }
-                ),
-        ];
+        IEnumerable<IPoint> PointsOf(object value) =>
+            value switch
+            {
+                IPoint point => [point],
+                NetworkCalibration calibration => calibration.Points,
+                Features.BestFit fit => fit.Points,
+                Campaigns.Campaign campaign => campaign.Points,
+                _ => Resolve<IEnumerable<IPoint>>(value, "point", path => PointFile.Read(path, options)),
+            };
+        return [.. items[false].SelectMany(PointsOf), .. RowsToPoints(items[true], options)];
     }
+
+    /// <summary>Numbers are millimetres, as on all our objects. Text came from a file, whose unit must not be guessed.</summary>
+    internal static IEnumerable<IPoint> RowsToPoints(IEnumerable<object> values, ReadOptions options)
+    {
+        KeyValuePair<string, object?>[][] rows = [.. values.Select(ToRow)];
+        bool isText = Array.Exists(rows, row => Array.Exists(row, cell => cell is { Key: "X" or "x", Value: string }));
+        return rows.Length == 0
+            ? []
+            : PointFile.Read(
+                TableInput.FromRows("point rows", rows),
+                options with
+                {
+                    LengthUnit = isText ? null : LengthUnit.Mm,
+                }
+            );
+    }
+
+    /// <summary>Standard uncertainties by name.</summary>
+    private protected static Dictionary<string, double> ToTerms(IDictionary? terms) =>
+        (terms is null ? [] : ToRow(terms)).ToDictionary(
+            term => term.Key,
+            term =>
+                LanguagePrimitives.TryConvertTo(term.Value, out double sigma) && sigma is >= 0 and < Limits.Magnitude
+                    ? sigma
+                    : throw new LvmException(
+                        $"The term {Words.Quote(term.Key)} needs a standard uncertainty, as in @{{ Reflector = 0.005 }}."
+                    )
+        );
 
     /// <summary>Files, or rows with the file's columns as hashtables or objects.</summary>
     private protected KnownDistance[] ToKnownDistances(object[]? values) =>

@@ -80,6 +80,24 @@ internal readonly struct Row(Header header, NumberReader numbers, string file, i
             _ => throw Bad(field, $"{Words.Quote(Cell(field))} is neither yes nor no."),
         };
 
+    /// <summary>One of an enum's names, in any case and with any blanks.</summary>
+    public T? Choice<T>(Field field)
+        where T : struct, Enum
+    {
+        if (OptionalName(field) is not { } text)
+        {
+            return null;
+        }
+
+        string word = string.Concat(text.Where(char.IsLetterOrDigit));
+        return word is [> '9', ..] && Enum.TryParse(word, ignoreCase: true, out T choice)
+            ? choice
+            : throw Bad(
+                field,
+                $"{Words.Quote(text)} is not a {field.Header}. Use {Words.List(Enum.GetNames<T>(), "or")}."
+            );
+    }
+
     /// <summary>Three values that come together or not at all.</summary>
     public Vec3? Vector(Field x, Field y, Field z) =>
         (Optional(x), Optional(y), Optional(z)) is (null, null, null) ? null : new(Number(x), Number(y), Number(z));

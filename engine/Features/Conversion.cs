@@ -1,0 +1,81 @@
+using LvmTools.Geometry;
+using LvmTools.Sensors;
+using LvmTools.Statistics;
+
+namespace LvmTools.Features;
+
+/// <summary>Brings points and features to 20 °C, and into a part's frame.</summary>
+public sealed record Conversion
+{
+    public PartFrame? Frame { get; init; }
+    public Thermal? Thermal { get; init; }
+
+    /// <summary>Further standard uncertainties in millimetres, by name. Each applies to every coordinate of every point on its own.</summary>
+    public IReadOnlyDictionary<string, double> Terms { get; init; } = new Dictionary<string, double>();
+
+    /// <summary>Rejected, ambiguous and unsolved points are left out with a warning. A feature stays a feature.</summary>
+    public IEnumerable<IPoint> Apply(IEnumerable<IPoint> points, IListener? listener = null) =>
+        Usable.Of(points, listener ?? StrictListener.Instance).Select(Apply);
+
+    private IPoint Apply(IPoint point)
+    {
+        Basis start = Basis.Of(point) ?? Frame?.Basis ?? Basis.Measured;
+        start = Basis.Of(point) is null && Thermal is not null ? start with { Thermal = null } : start;
+        var to = new Basis(Frame ?? start.Frame, Thermal ?? start.Thermal);
+        Require(point, start, to);
+        Placement? placement = Frame?.At(to.Thermal);
+        if (point is Feature feature)
+        {
+            Vec3? Turned(Vec3? direction) =>
+                direction is { } known && placement is not null
+                    ? placement.Pose.Rotation.TransposeTimes(known)
+                    : direction;
+            FeatureOptions options = feature.Options with
+            {
+                Outward = Turned(feature.Options.Outward),
+                Axis = feature.Shape is Shape.Cylinder or Shape.Cone ? Turned(feature.Geometry.Axis) : null,
+            };
+            return FeatureFitter.Fit(feature.Points.Select(Apply), feature.Shape, options, new QuietListener());
+        }
+
+        (Vec3 Position, Errors Errors) now = (point.Position(), point.ErrorsOf());
+        foreach ((string name, double sigma) in Terms)
+        {
+            now.Errors = now.Errors.Plus(
+                Errors.Independent(name, sigma, size: 3, identity: (name, sigma, point.Point, now.Position))
+            );
+        }
+
+        now = Thermal?.Apply(now.Position, now.Errors) ?? now;
+        now = placement?.ToLocal(now.Position, now.Errors) ?? now;
+        return new PartPoint(point, now.Position, now.Errors, to);
+    }
+
+    private void Require(IPoint point, Basis start, Basis to)
+    {
+        string name = Words.Quote(point.Point);
+        if (Thermal is not null && start.Thermal is not null)
+        {
+            throw new LvmException($"{name} has been brought to 20 °C already.");
+        }
+
+        if (
+            Frame is not null
+            && Frame.Basis is var made
+            && (start.Frame != made?.Frame || (made?.Thermal is not null && to.Thermal is null))
+        )
+        {
+            throw new LvmException(
+                $"{name} is in {start}, but the frame {Words.Quote(Frame.Name)} was made from points in {made ?? Basis.Measured}."
+            );
+        }
+
+        // A best fit of warm points shares their growth out evenly, which no later scaling can undo.
+        if (Thermal is not null && Frame is null && start.Frame is not null)
+        {
+            throw new LvmException(
+                $"{name} is in {start} already. Give -Temperature together with -Frame, or before it."
+            );
+        }
+    }
+}

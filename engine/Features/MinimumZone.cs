@@ -1,0 +1,145 @@
+using LvmTools.Geometry;
+using LvmTools.Sensors;
+using LvmTools.Solving;
+using LvmTools.Statistics;
+
+namespace LvmTools.Features;
+
+/// <summary>
+/// The narrowest zone that holds all points (ISO 1101): between two planes, between two concentric circles or coaxial
+/// cylinders, or within a cylinder about a line. It is found by linear programmes, starting from the least-squares form.
+/// </summary>
+internal static class MinimumZone
+{
+    private const int MostRounds = 40;
+    private const double NoiseRisk = 0.01;
+
+    /// <summary>In millimetres.</summary>
+    private const double Tolerance = 1e-10;
+
+    /// <summary>The simulation makes this many trials, but fewer where they would take more points in all than this.</summary>
+    private const int MostTrials = 200;
+    private const int LeastTrials = 12;
+    private const int PointBudget = 200_000;
+
+    public static double Width(Form form, Vec3[] points)
+    {
+        // Roundness is that of the points' projection into the circle's plane.
+        int[] ways = form.Shape == Shape.Circle ? [Form.ShiftU, Form.ShiftV, Form.Grow] : form.Freedoms;
+        double width = WidthAbout(form, points);
+        double bound = Math.Sqrt(Sym3.Scatter(points).Trace);
+        for (int round = 0; round < MostRounds && width > Tolerance; round++)
+        {
+            Form trial = form.Moved(ways, Step(form, ways, points, bound));
+            double gain = width - WidthAbout(trial, points);
+            if (gain > 0)
+            {
+                form = trial;
+                width -= gain;
+            }
+
+            if (Math.Abs(gain) < 10 * Tolerance)
+            {
+                break;
+            }
+
+            bound = gain > 0 ? bound : bound / 4;
+        }
+
+        return width;
+    }
+
+    /// <summary>
+    /// Noise widens a zone, so its error is no linear function of the points'. The readings' part is the root mean
+    /// square error of simulated measurements of a part with about this form (a parametric bootstrap).
+    /// </summary>
+    public static Errors ErrorsOf(Feature feature)
+    {
+        IPoint[] points = feature.Points;
+        Form form = feature.Fitted;
+        var linear = new FeatureErrors(form, points);
+        if (!linear.IsPropagated)
+        {
+            return Errors.Unknown(1);
+        }
+
+        // The residuals are form and noise together. Noise widens a small form most, so it is given the largest share that is likely.
+        int misses = form.Shape == Shape.Line ? 2 : 1;
+        double squares = feature.Rms * feature.Rms * points.Length;
+        double ofNoise =
+            linear.Noise
+            * Quantiles.ChiSquare(misses * (points.Length - FeatureFitter.FewestPoints(form.Shape)), NoiseRisk);
+        double noiseShare = squares > ofNoise ? 1 - Math.Sqrt(1 - ofNoise / squares) : 1;
+        Vec3[] part = [.. points.Select(point => point.Position() - noiseShare * Offset(form, point.Position()))];
+        (Vec3 Values, Mat3 Axes)[] noise = [.. points.Select(point => FeatureErrors.OwnCovariance(point).Eigen())];
+        var random = new SeededRandom(1);
+        Vec3 Draw(int i) =>
+            noise[i]
+                .Axes.TransposeTimes(
+                    Vec3.From([
+                        .. Enumerable
+                            .Range(0, 3)
+                            .Select(axis => Math.Sqrt(Math.Max(0, noise[i].Values[axis])) * random.Normal()),
+                    ])
+                );
+        double truth = Width(form, part);
+        double variance = Enumerable
+            .Range(0, Math.Clamp(PointBudget / points.Length, LeastTrials, MostTrials))
+            .Average(_ => Math.Pow(Width(form, [.. part.Select((at, i) => at + Draw(i))]) - truth, 2));
+
+        IPoint highest = points.MaxBy(point => form.Residual(point.Position()))!;
+        IPoint lowest = points.MinBy(point => form.Residual(point.Position()))!;
+        Errors ofExtremes =
+            form.Shape == Shape.Line
+                ? linear.OfResidual(highest).Times(2)
+                : linear.OfResidual(highest).Plus(linear.OfResidual(lowest), -1);
+        return ofExtremes.WithoutReadings().Plus(Errors.Independent(ErrorSource.Readings, Math.Sqrt(variance)));
+    }
+
+    private static Vec3 Offset(Form form, Vec3 point) =>
+        form.Shape == Shape.Line
+            ? (point - form.Point).Across(form.Axis)
+            : form.Distance(point, 0, form.Frame, out Vec3 normal, stackalloc double[Form.Ways]) * normal;
+
+    private static double WidthAbout(Form form, Vec3[] points)
+    {
+        double[] residuals = Array.ConvertAll(points, point => form.Residual(point));
+        return form.Shape == Shape.Line ? 2 * residuals.Max() : residuals.Max() - residuals.Min();
+    }
+
+    /// <summary>The change of the form that makes the largest linearized distance least.</summary>
+    /// <param name="bound">How far any way may move a point.</param>
+    private static double[] Step(Form form, int[] ways, Vec3[] points, double bound)
+    {
+        int misses = form.Shape == Shape.Line ? 2 : 1;
+        Mat3 frame = form.Frame;
+        double[] all = new double[Form.Ways];
+        (double Distance, double[] Slopes)[] rows =
+        [
+            .. from point in points
+            from miss in Enumerable.Range(0, misses)
+            select (form.Distance(point, miss, frame, out _, all), Array.ConvertAll(ways, way => all[way])),
+        ];
+        double[] scales = [.. ways.Select((_, i) => Math.Max(rows.Max(row => Math.Abs(row.Slopes[i])), Tolerance))];
+
+        (double[] A, double B) Worst(double[] x)
+        {
+            double[] step = [.. x.Select((value, i) => value / scales[i])];
+            double Left(int row) => rows[row].Distance - Cholesky.Dot(rows[row].Slopes, step);
+            double Length(int point) =>
+                misses == 1 ? Math.Abs(Left(point)) : double.Hypot(Left(2 * point), Left(2 * point + 1));
+            int worst = Enumerable.Range(0, points.Length).MaxBy(Length);
+
+            // The distance along the direction in which that point now lies is linear, and never more than the whole.
+            double Along(Func<int, double> value) =>
+                Enumerable.Range(misses * worst, misses).Sum(row => Left(row) * value(row))
+                / Math.Max(Length(worst), double.Epsilon);
+            return (
+                [.. scales.Select((scale, i) => Along(row => rows[row].Slopes[i]) / scale)],
+                Along(row => rows[row].Distance)
+            );
+        }
+
+        return [.. Minimax.Solve(ways.Length, Worst, bound, Tolerance).Select((value, i) => value / scales[i])];
+    }
+}

@@ -1,0 +1,88 @@
+using System.Collections.Concurrent;
+using LvmTools.Geometry;
+using LvmTools.Sensors;
+using LvmTools.Statistics;
+
+namespace LvmTools.Features;
+
+/// <summary>A frame's pose, and the errors of its origin and of its turn about the global axes.</summary>
+internal sealed record Placement(Pose Pose, Errors Errors)
+{
+    /// <summary>δq = Rᵀ·(δp − δo + (p − o) × δθ).</summary>
+    public (Vec3 Position, Errors Errors) ToLocal(Vec3 position, Errors errors)
+    {
+        Matrix back = Pose.Rotation.Transposed.ToMatrix();
+        Matrix byFrame = (-back).Append(back * (position - Pose.Origin).CrossMatrix());
+        return (Pose.ToLocal(position), Errors.Sum(3, [(back, errors), (byFrame, Errors)]));
+    }
+}
+
+/// <summary>A part's own frame. X to Kappa give its pose in the frame that it was measured in, in millimetres and degrees.</summary>
+public sealed class PartFrame
+{
+    private readonly Func<Thermal?, Placement> _place;
+    private readonly ConcurrentDictionary<Thermal, Placement> _cooled = [];
+    private readonly Placement _measured;
+
+    /// <param name="place">Finds the frame from its points, after bringing them to 20 °C if asked to.</param>
+    internal PartFrame(string name, string definition, Basis? basis, Func<Thermal?, Placement> place)
+    {
+        Name = name;
+        Definition = definition;
+        Basis = basis;
+        _place = place;
+        _measured = place(null);
+    }
+
+    public string Name { get; }
+    public double X => _measured.Pose.Origin.X;
+    public double Y => _measured.Pose.Origin.Y;
+    public double Z => _measured.Pose.Origin.Z;
+    public double Omega => Angles.X;
+    public double Phi => Angles.Y;
+    public double Kappa => Angles.Z;
+
+    /// <summary>What it was made from, in words.</summary>
+    public string Definition { get; }
+
+    /// <summary>That of the points that it was made from.</summary>
+    internal Basis? Basis { get; }
+
+    private Vec3 Angles => Rotations.ToAngles(_measured.Pose.Rotation) / Angle.Degree;
+
+    /// <summary>
+    /// The 3-2-1 frame. z is the plane's normal on the side of <paramref name="up"/>, x the line from its first point
+    /// to its last, and the origin gives x = 0. Each is one feature, or points to fit one to.
+    /// </summary>
+    public static PartFrame FromDatums(
+        IEnumerable<IPoint> plane,
+        IEnumerable<IPoint> line,
+        IEnumerable<IPoint> origin,
+        Vec3? up = null,
+        string name = "Part",
+        IListener? listener = null
+    )
+    {
+        var datums = new DatumFrame([.. plane], [.. line], [.. origin], up, listener ?? StrictListener.Instance);
+        return new(name, datums.Definition, datums.Basis, datums.Place);
+    }
+
+    /// <summary>The best fit of reference points onto their nominals, with equal weights.</summary>
+    /// <param name="held">For each reference point, the axes that it holds, such as "yz". By default all that its nominal has.</param>
+    public static PartFrame FromBestFit(
+        IEnumerable<IPoint> measured,
+        IEnumerable<IPoint> nominal,
+        IReadOnlyDictionary<string, string>? held = null,
+        string name = "Part",
+        IListener? listener = null
+    )
+    {
+        var fit = new ReferenceFrame([.. measured], [.. nominal], held, listener ?? StrictListener.Instance);
+        return new(name, fit.Definition, fit.Basis, fit.Place);
+    }
+
+    public override string ToString() => Name;
+
+    internal Placement At(Thermal? thermal) =>
+        thermal is null || Basis?.Thermal is not null ? _measured : _cooled.GetOrAdd(thermal, _place);
+}

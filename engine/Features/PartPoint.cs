@@ -1,0 +1,45 @@
+using LvmTools.Geometry;
+using LvmTools.Sensors;
+using LvmTools.Statistics;
+
+namespace LvmTools.Features;
+
+/// <summary>A point in a part's frame, or at 20 °C, in millimetres. Its sigmas include those of the frame and the temperature.</summary>
+public sealed class PartPoint : IPoint, IResult, IBased
+{
+    private readonly Vec3 _position;
+    private readonly Errors _errors;
+    private readonly Basis _basis;
+
+    internal PartPoint(IPoint source, Vec3 position, Errors errors, Basis basis)
+    {
+        Point = source.Point;
+        Time = source.Time;
+        _position = position;
+        _errors = errors;
+        _basis = basis;
+    }
+
+    public string Point { get; }
+    public double? Time { get; }
+    public double X => _position.X;
+    public double Y => _position.Y;
+    public double Z => _position.Z;
+    public double? SigmaX => Covariance?.Sigma(0);
+    public double? SigmaY => Covariance?.Sigma(1);
+    public double? SigmaZ => Covariance?.Sigma(2);
+    public string Frame => _basis.FrameName;
+
+    /// <summary>The temperature in °C that the coordinates hold at; null where they are as measured.</summary>
+    public double? Temperature => _basis.Thermal is null ? null : Thermal.Reference;
+
+    public CovarianceMatrix? Covariance => _errors.IsEmpty ? null : field ??= new(_errors.Covariance);
+
+    /// <summary>Of the root sum of squares of the three sigmas.</summary>
+    public FlatList<BudgetTerm> Budget => _errors.Budget();
+
+    Errors IResult.Errors => _errors;
+    Basis IBased.Basis => _basis;
+
+    public override string ToString() => $"{Point} {_position}";
+}
