@@ -5,6 +5,7 @@ internal static class Limits
 {
     public const int LineLength = 1 << 20;
     public const int Columns = 1_000;
+    public const int WorksheetRows = 1 << 20;
     public const int Sensors = 2_000;
     public const int CalibratedSensors = 300;
     public const int ReadingsPerObservation = 10_000;

@@ -1,4 +1,5 @@
 using LvmTools.Diagnostics;
+using LvmTools.Features;
 using LvmTools.Formats.Tables;
 using LvmTools.Formats.Text;
 using LvmTools.Geometry;
@@ -20,10 +21,39 @@ public static class PointFile
         (new("correlation_yz", Dimension.Number), 1, 2),
     ];
 
+    /// <summary>What some results say beyond their position. It is written, and passed over in reading.</summary>
+    private static readonly Cell<IPoint>[] Findings =
+    [
+        .. "xyz".Select(
+            (name, axis) =>
+                new Cell<IPoint>(new($"deviation_{name}_mm", Dimension.Length) { MayBeOther = true }, p =>
+                    (p as PointDeviation)?.Arrow.By[axis]
+                )
+        ),
+        new(new("deviation_mm", Dimension.Length) { MayBeOther = true }, p => (p as IJudged)?.Deviation),
+        new(new("uncertainty_k2_mm", Dimension.Length) { MayBeOther = true }, p => (p as PointDeviation)?.Uncertainty),
+        new(new("conformity"), p => (p as IJudged)?.Conformity),
+        new(new("diameter_mm", Dimension.Length) { MayBeOther = true }, p => (p as Feature)?.Diameter),
+        new(new("frame"), p => Basis.Of(p)?.Frame),
+        new(new("reference_temperature_c", Dimension.Temperature) { MayBeOther = true }, p =>
+            Basis.Of(p)?.Thermal is null ? null : Thermal.Reference
+        ),
+    ];
+
     private static readonly Schema Schema = new(
         "a point list",
         [X, Y, Z],
-        [Point, Time, SigmaX, SigmaY, SigmaZ, Tolerance, Status, .. Correlations.Select(c => c.Field)]
+        [
+            Point,
+            Time,
+            SigmaX,
+            SigmaY,
+            SigmaZ,
+            Tolerance,
+            Status,
+            .. Correlations.Select(c => c.Field),
+            .. Findings.Select(cell => cell.Field),
+        ]
     )
     {
         Headerless =
@@ -65,7 +95,8 @@ public static class PointFile
                     ? k[c.Row, c.Column] / Math.Sqrt(k[c.Row, c.Row] * k[c.Column, c.Column])
                     : null
             )),
-            new(Tolerance, p => (p as NamedPoint)?.Tolerance),
+            new(Tolerance, p => (p as NamedPoint)?.Tolerance ?? (p as IJudged)?.Tolerance),
+            .. Findings,
             new(Status, p => p switch
                 {
                     NamedPoint named => named.Status,

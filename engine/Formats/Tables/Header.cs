@@ -143,7 +143,9 @@ internal sealed class Header
 
         Field? alike = absent
             .Where(field =>
-                field.Key.Length >= 4 && EditDistance(field.Key, title.Stem) <= (field.Key.Length >= 7 ? 2 : 1)
+                !field.MayBeOther
+                && field.Key.Length >= 4
+                && EditDistance(field.Key, title.Stem) <= (field.Key.Length >= 7 ? 2 : 1)
             )
             .MinBy(field => EditDistance(field.Key, title.Stem) + (field.Dimension == title.Unit?.Dimension ? 0 : 0.5));
         if (alike is not null && alike.Dimension == title.Unit?.Dimension)
@@ -158,11 +160,24 @@ internal sealed class Header
             field.Lookalikes.Contains(title.Stem)
             || (
                 field.Unit != Unit.None
+                && !field.MayBeOther
                 && title.Stem.Length >= 2
                 && field.Key.StartsWith(title.Stem, StringComparison.Ordinal)
             )
         );
-        if (alike is not null || title.Unit is { Dimension: Dimension.Length or Dimension.Angle })
+        if (
+            alike is null
+            && (
+                title.Unit?.Dimension == Dimension.Temperature
+                || title.Stem.Contains("temperature", StringComparison.Ordinal)
+            )
+        )
+        {
+            listener.OnWarning(
+                $"{place}: This temperature is not used. A part's goes to Convert-LvmPoint -Temperature, and the air's into air_temperature_c of the observations."
+            );
+        }
+        else if (alike is not null || title.Unit is { Dimension: Dimension.Length or Dimension.Angle })
         {
             listener.OnWarning(
                 $"{place}: This column is ignored, since {schema.Kind} has none of that name.{(alike is null ? "" : $" Did you mean {alike.Header}?")}"

@@ -20,10 +20,16 @@ internal sealed record Cell<T>(Field Field, Func<T, object?> Value)
 
 internal static class TableWriter
 {
-    /// <summary>Writes CSV. Columns after the first <paramref name="always"/> are left out if they are empty throughout.</summary>
+    /// <summary>Writes CSV, or a workbook where the file is named so. Columns after the first <paramref name="always"/> are left out if they are empty throughout.</summary>
     public static void Write<T>(OutputFile file, IReadOnlyCollection<T> items, IEnumerable<Cell<T>> cells, int always)
     {
         Cell<T>[] columns = [.. cells.Where((cell, i) => i < always || items.Any(item => cell.Text(item) != ""))];
+
+        if (file.Extension == ".xlsx")
+        {
+            WorkbookWriter.Write(file.Stream, items, columns);
+            return;
+        }
 
         // Excel reads UTF-8 only after a byte-order mark, which plain ASCII files are better without.
         if (

@@ -31,6 +31,8 @@ internal sealed class OutputFile : IDisposable
 
     public FileStream Stream { get; }
 
+    public string Extension => Path.GetExtension(_path).ToLowerInvariant();
+
     /// <summary>UTF-8 with line feeds.</summary>
     public StreamWriter Text =>
         _text ??= new(Stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true) { NewLine = "\n" };
