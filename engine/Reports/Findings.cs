@@ -4,7 +4,9 @@ using LvmTools.Campaigns;
 using LvmTools.Diagnostics;
 using LvmTools.Diagnostics.Watching;
 using LvmTools.Features;
+using LvmTools.Features.Tolerances;
 using LvmTools.Localization;
+using LvmTools.Planning;
 using LvmTools.Sensors;
 
 namespace LvmTools.Reports;
@@ -33,8 +35,26 @@ internal sealed class Findings
                 case NetworkCalibration calibration when Calibration is null:
                     Calibration = calibration;
                     break;
-                case BestFit fit when Fit is null:
-                    Fit = fit;
+                case BestFit fit:
+                    Fits.Add(fit);
+                    break;
+                case ToleranceResult judged:
+                    Tolerances.Add(judged);
+                    break;
+                case Measurement dimension:
+                    Dimensions.Add(dimension);
+                    break;
+                case PartPoint point:
+                    Converted.Add(point);
+                    break;
+                case SensorChange change:
+                    Changes.Add(change);
+                    break;
+                case CoverageCell cell:
+                    Cells.Add(cell);
+                    break;
+                case PartFrame:
+                    // The results that stand in a frame describe it.
                     break;
                 case Campaign campaign when Campaign is null:
                     Campaign = campaign;
@@ -42,22 +62,30 @@ internal sealed class Findings
                     break;
                 default:
                     throw new LvmException(
-                        $"A report is made from verdicts, fixes, features, tracker checks, and one each of a calibration, a campaign and a best fit. This {result.GetType().Name} has no place in it."
+                        $"A report is made from verdicts, fixes, converted points, features, dimensions, tolerances, best fits, drift checks, tracker checks and coverage, with one calibration and one campaign. This {result.GetType().Name} has no place in it."
                     );
             }
         }
 
-        if (Fit is null && Campaign?.Points.Any(point => double.IsFinite(point.Deviation)) == true)
+        if (Fits.Count == 0 && Campaign?.Points.Any(point => double.IsFinite(point.Deviation)) == true)
         {
-            Fit = BestFit.Compare(
-                Campaign.Points,
-                Campaign.Points.Select(point => point.Nominal),
-                FitMethod.None,
-                null,
-                new QuietListener()
+            Fits.Add(
+                BestFit.Compare(
+                    Campaign.Points,
+                    Campaign.Points.Select(point => point.Nominal),
+                    FitMethod.None,
+                    null,
+                    new QuietListener()
+                )
             );
         }
 
+        Rows =
+        [
+            .. Tolerances.Select(ResultRow.Of),
+            .. Fits.SelectMany(ResultRow.Of),
+            .. Dimensions.Select(ResultRow.Of),
+        ];
         Events = [.. Campaign?.Events ?? Verdicts.SelectMany(verdict => verdict.Events)];
         Fixes = [.. Verdicts.Select(verdict => verdict.Fix), .. Calibration?.Points ?? FlatList<Fix>.None];
         Residuals =
@@ -73,11 +101,30 @@ internal sealed class Findings
     public List<TrackerCheck> TrackerChecks { get; } = [];
     public NetworkCalibration? Calibration { get; }
     public Campaign? Campaign { get; }
-    public BestFit? Fit { get; }
+    public List<BestFit> Fits { get; } = [];
+    public List<ToleranceResult> Tolerances { get; } = [];
+    public List<Measurement> Dimensions { get; } = [];
+    public List<PartPoint> Converted { get; } = [];
+    public List<SensorChange> Changes { get; } = [];
+    public List<CoverageCell> Cells { get; } = [];
+    public ResultRow[] Rows { get; }
     public NetworkEvent[] Events { get; }
     public Fix[] Fixes { get; }
     public Residual[] Residuals { get; }
     public Network Network { get; }
+
+    public bool IsForCustomer(ReportOptions options) =>
+        Tolerances.Count > 0
+        || options.Laboratory
+            + options.Customer
+            + options.Part
+            + options.SerialNumber
+            + options.Operator
+            + options.Approver
+            + options.Conditions
+            + options.Method
+            != ""
+        || options.Instruments.Count > 0;
 
     /// <summary>The worst first.</summary>
     public (Standing Standing, string Text)[] Conclusions() =>
@@ -87,25 +134,22 @@ internal sealed class Findings
 
     private IEnumerable<(Standing Standing, string Text)> Statements()
     {
-        if (Fit is { } fit)
+        if (Array.FindAll(Rows, row => row.Conformity is not null) is [_, ..] judged)
         {
-            int Count(Conformity verdict) => fit.Points.Count(point => point.Conformity == verdict);
-            string missing = fit.Missing.Count > 0 ? Invariant($"; {fit.Missing.Count} not measured") : "";
-            yield return fit.Conformity is null
-                ? (
-                    Standing.Good,
-                    Invariant(
-                        $"The points lie within {fit.LargestDeviation:0.###} mm of nominal. No tolerance was given."
-                    )
-                )
-                : (
-                    fit.Conformity == Conformity.Conforms ? Standing.Good
-                    : fit.Conformity == Conformity.Undecided ? Standing.Doubtful
-                    : Standing.Bad,
-                    Invariant(
-                        $"Against tolerance: {Words.Spaced(fit.Conformity.Value)}. Points in tolerance: {Count(Conformity.Conforms)}; out of it: {Count(Conformity.DoesNotConform)}; too near the limit to tell: {Count(Conformity.Undecided)}{missing}."
-                    )
-                );
+            yield return ResultsSection.Conclusion(judged);
+        }
+
+        foreach (BestFit fit in Fits.Where(fit => fit.Conformity is null))
+        {
+            yield return (
+                Standing.Good,
+                Invariant($"The points lie within {fit.LargestDeviation:0.###} mm of nominal. No tolerance was given.")
+            );
+        }
+
+        foreach ((Standing, string) conclusion in ChecksSection.Conclusions(this))
+        {
+            yield return conclusion;
         }
 
         if (Campaign is { } campaign)
@@ -173,6 +217,14 @@ internal sealed class Findings
         if (TrackerChecks.Count > 0)
         {
             yield return InterimSection.Conclusion(TrackerChecks);
+        }
+
+        if (Rows.Length == Dimensions.Count && Dimensions.Count + Converted.Count > 0)
+        {
+            yield return (
+                Standing.Good,
+                $"Measured without tolerances: {Words.List(Rows.Select(row => row.Name).Concat(Converted.Select(point => point.Point)))}."
+            );
         }
 
         if (Features.Count > 0)

@@ -7,6 +7,9 @@ namespace LvmTools.Reports;
 /// <summary>The only ways in which text gets into a page, so that users' names stay text.</summary>
 internal static class Html
 {
+    /// <summary>A datum point has no uncertainty along the axes that it defines, but for this much.</summary>
+    private const double Rounding = 1e-8;
+
     private static readonly JsonSerializerSettings InScript = new()
     {
         StringEscapeHandling = StringEscapeHandling.EscapeHtml,
@@ -35,10 +38,11 @@ internal static class Html
             : "–";
 
     /// <summary>The decimals that show an uncertainty to two digits, and its value no finer (GUM 7.2.6).</summary>
-    public static int DecimalsFor(IEnumerable<double> uncertainties) =>
-        uncertainties.Where(value => value is > 0 and < double.PositiveInfinity).Order().ToArray() is [_, ..] sorted
+    public static int DecimalsFor(IEnumerable<double> uncertainties, int otherwise = 3) =>
+        uncertainties.Where(value => value is > Rounding and < double.PositiveInfinity).Order().ToArray()
+            is [_, ..] sorted
             ? Math.Clamp(1 - (int)Math.Floor(Math.Log10(sorted[sorted.Length / 10])), 0, 6)
-            : 3;
+            : otherwise;
 
     public static string Resource(string name)
     {
@@ -47,7 +51,7 @@ internal static class Html
     }
 
     /// <summary>A whole page that may load nothing from anywhere.</summary>
-    public static void WritePage(TextWriter page, string title, Action<TextWriter> body)
+    public static void WritePage(TextWriter page, string title, Action<TextWriter> body, bool hasCharts = true)
     {
         page.Write(
             $"""
@@ -61,6 +65,6 @@ internal static class Html
             """
         );
         body(page);
-        page.Write($"<script>{Resource("report.js")}</script>{Library}</body></html>\n");
+        page.Write($"<script>{Resource("report.js")}</script>{(hasCharts ? Library : "")}</body></html>\n");
     }
 }

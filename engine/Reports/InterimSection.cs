@@ -39,7 +39,7 @@ internal static class InterimSection
             ("#Error (mm)", check => Number(check.Error, 4)),
             ("#Limit (mm)", check => Number(check.Limit, 4)),
             ("#Share of limit", check => Number(100 * Math.Abs(check.Error) / check.Limit, 0) + " %"),
-            ("Verdict", check => check.Passed ? "passed" : "FAILED")
+            ("Verdict", check => check.Passed ? "passed" : ReportWriter.Failed + "FAILED")
         );
         report.Note(
             "A two-face error is the distance between where the two faces put a point; its limit is twice the maximum "

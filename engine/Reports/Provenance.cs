@@ -48,7 +48,7 @@ internal static class Provenance
                         .Select(options => Invariant($"{options.Method}, at a risk of {options.Alpha}"))
                 )
             ),
-            ("Datum", findings.Calibration?.Datum ?? ""),
+            ("Datum of the network", findings.Calibration?.Datum ?? ""),
             (
                 "Calibration",
                 findings.Calibration?.Options is { } used

@@ -1,6 +1,7 @@
 using LvmTools.Calibration;
 using LvmTools.Diagnostics;
 using LvmTools.Features;
+using LvmTools.Formats;
 using LvmTools.Formats.Text;
 using LvmTools.Localization;
 using LvmTools.Sensors;
@@ -15,12 +16,30 @@ public sealed record ReportOptions
     /// <summary>Further files to list with their hashes, such as nominals or control points.</summary>
     public IReadOnlyList<string> Sources { get; init; } = [];
     public bool Replace { get; init; }
+
+    /// <summary>The unit of the lengths in the results.</summary>
+    public LengthUnit Unit { get; init; }
+
+    public string Number { get; init; } = "";
+    public string Laboratory { get; init; } = "";
+    public string Customer { get; init; } = "";
+    public string Part { get; init; } = "";
+    public string SerialNumber { get; init; } = "";
+    public string Drawing { get; init; } = "";
+
+    /// <summary>When the part was measured.</summary>
+    public DateTime? Date { get; init; }
+    public string Operator { get; init; } = "";
+    public string Approver { get; init; } = "";
+    public IReadOnlyList<string> Instruments { get; init; } = [];
+    public string Conditions { get; init; } = "";
+    public string Method { get; init; } = "";
 }
 
-/// <summary>One self-contained HTML file, with the conclusion first.</summary>
+/// <summary>One self-contained HTML file with the conclusion first, or its table of results as .csv or .xlsx.</summary>
 public static class Report
 {
-    /// <param name="results">Verdicts, fixes and features, and one each of a calibration, a campaign and a best fit.</param>
+    /// <param name="results">Any results, with at most one calibration and one campaign.</param>
     public static void Write(
         string path,
         IEnumerable<object> results,
@@ -31,154 +50,67 @@ public static class Report
         options ??= new();
         var findings = new Findings(results, cancellation);
         (Standing Standing, string Text)[] conclusions = findings.Conclusions();
-        Action<ReportWriter, Findings>[] sections =
-        [
-            InterimSection.Write,
-            WritePoints,
-            WriteDeviations,
-            WriteFeatures,
-            WriteTrouble,
-            WriteSensors,
-            WatchSection.Write,
-            WriteCharts,
-            (report, _) => Provenance.Write(report, findings, options.Sources),
-        ];
-        OutputFile.Write(path, options.Replace, file => WritePage(file.Text, options.Title, page =>
-            {
-                var report = new ReportWriter(page);
-                report.Title(options.Title);
-                report.Note(Invariant($"{DateTimeOffset.Now:yyyy-MM-dd HH:mm zzz}"));
-                report.Conclusion(
-                    conclusions[0].Standing,
-                    conclusions[0].Text,
-                    conclusions.Skip(1).Select(each => each.Text)
-                );
-                foreach (Action<ReportWriter, Findings> section in sections)
+        if (Path.GetExtension(path).ToLowerInvariant() is ".csv" or ".xlsx")
+        {
+            ResultRow[] rows =
+                findings.Rows.Length > 0
+                    ? findings.Rows
+                    : throw new LvmException(
+                        "A table holds tolerances, best fits and dimensions, and there are none. Export-LvmPoint writes coordinates.",
+                        new(path)
+                    );
+            OutputFile.Write(path, options.Replace, file => ResultTable.Write(file, rows, options.Unit));
+            return;
+        }
+
+        // A customer's report is for paper, where charts that must be turned and zoomed say little.
+        bool isForCustomer = findings.IsForCustomer(options);
+        OutputFile.Write(path, options.Replace, file => WritePage(
+                file.Text,
+                options.Title,
+                page =>
                 {
-                    cancellation.ThrowIfCancellationRequested();
-                    section(report, findings);
-                }
-            }));
-    }
-
-    private static void WritePoints(ReportWriter report, Findings findings)
-    {
-        (Fix Fix, string Status)[] points =
-        [
-            .. findings.Verdicts.Select(verdict => (verdict.Fix, Words.Spaced(verdict.Outcome))),
-            .. findings.Calibration?.Points.Select(fix =>
-                (fix, fix.Status == FixStatus.Solved ? "adjusted" : "ambiguous")
-            ) ?? [],
-        ];
-        if (points.Length > 0)
-        {
-            report.Heading("Points");
-            WriteCoordinates(report, "Point", points);
-            report.Note(
-                "U is the expanded uncertainty of a coordinate (k = 2, about 95 %), from the sensors' stated noise. "
-                    + (
-                        findings.Verdicts.TrueForAll(verdict => verdict.State is null)
-                            ? "It leaves out errors that all readings share, such as temperature"
-                            : "It includes the doubt about each scale and each sensor that was posed anew. It leaves out other shared errors"
-                    )
-                    + (
-                        findings.Verdicts.Exists(verdict =>
-                            verdict.Fix.Solver is not SharedErrorSolver { IncludesNetwork: true }
-                        )
-                            ? ", and the uncertainty of the sensors' poses."
-                            : "."
-                    )
-                    + (
-                        findings.Verdicts.Exists(verdict => !verdict.IsConsistent)
-                            ? " Rejected and untestable points are listed for information only."
-                            : ""
-                    )
-            );
-        }
-    }
-
-    private static void WriteCoordinates(ReportWriter report, string noun, (Fix Fix, string Status)[] rows)
-    {
-        int decimals = DecimalsFor(
-                rows.SelectMany(row => new[] { 2 * row.Fix.SigmaX, 2 * row.Fix.SigmaY, 2 * row.Fix.SigmaZ })
-            ),
-            angular = DecimalsFor(rows.Select(row => 2 * row.Fix.SigmaKappa ?? 0));
-        report.Table(
-            rows,
-            (noun, row => row.Fix.Point),
-            ("#Time (s)", row => Number(row.Fix.Time, 3)),
-            ("#X (mm)", row => Number(row.Fix.X, decimals)),
-            ("#Y (mm)", row => Number(row.Fix.Y, decimals)),
-            ("#Z (mm)", row => Number(row.Fix.Z, decimals)),
-            ("#U(X)", row => Number(2 * row.Fix.SigmaX, decimals)),
-            ("#U(Y)", row => Number(2 * row.Fix.SigmaY, decimals)),
-            ("#U(Z)", row => Number(2 * row.Fix.SigmaZ, decimals)),
-            ("#ω (°)", row => Number(row.Fix.Omega, angular)),
-            ("#φ (°)", row => Number(row.Fix.Phi, angular)),
-            ("#κ (°)", row => Number(row.Fix.Kappa, angular)),
-            ("Status", row => row.Status)
-        );
-    }
-
-    private static void WriteDeviations(ReportWriter report, Findings findings)
-    {
-        if (findings.Fit is not { } fit)
-        {
-            return;
-        }
-
-        int decimals = DecimalsFor(fit.Points.Select(point => point.Uncertainty ?? 0));
-        report.Heading("Deviations from nominal");
-        report.Table(
-            fit.Points,
-            ("Point", point => point.Point),
-            ("#dX (mm)", point => Number(point.DeviationX, decimals)),
-            ("#dY (mm)", point => Number(point.DeviationY, decimals)),
-            ("#dZ (mm)", point => Number(point.DeviationZ, decimals)),
-            ("#Distance", point => Number(point.Deviation, decimals)),
-            ("#U", point => Number(point.Uncertainty, decimals)),
-            ("#Tolerance", point => Number(point.Tolerance, decimals)),
-            ("Verdict", point => point.Conformity is { } verdict ? Words.Spaced(verdict) : "")
-        );
-        report.Note(
-            (
-                fit.Method == FitMethod.None
-                    ? "In the network's frame, without a best fit. "
-                    : Invariant($"After a weighted best fit, at a scale of {fit.Scale:0.0000000}. ")
-            )
-                + "A point conforms if its distance and U (k = 2, in space) together lie within the tolerance."
-                + (fit.Missing.Count > 0 ? $" Not measured: {Words.List(fit.Missing, most: 100)}." : "")
-        );
-    }
-
-    private static void WriteFeatures(ReportWriter report, Findings findings)
-    {
-        if (findings.Features.Count == 0)
-        {
-            return;
-        }
-
-        int decimals = DecimalsFor(
-            findings.Features.Select(feature =>
-                2 * (feature.SigmaDiameter ?? Math.Sqrt(feature.Covariance.ToSym3().Trace))
-            )
-        );
-        report.Heading("Features");
-        report.Table(
-            findings.Features,
-            ("Feature", feature => feature.Point),
-            ("#Points", feature => Number(feature.Count, 0)),
-            ("#X (mm)", feature => Number(feature.X, decimals)),
-            ("#Y (mm)", feature => Number(feature.Y, decimals)),
-            ("#Z (mm)", feature => Number(feature.Z, decimals)),
-            ("Direction", feature =>
-                feature.I is null ? "" : $"{Number(feature.I, 5)} {Number(feature.J, 5)} {Number(feature.K, 5)}"
-            ),
-            ("#Apex (°)", feature => Number(feature.Angle, 4)),
-            ("#Diameter", feature => Number(feature.Diameter, decimals)),
-            ("#U", feature => Number(2 * feature.SigmaDiameter, decimals)),
-            ("#Form", feature => Number(feature.Form, decimals))
-        );
+                    var report = new ReportWriter(page, Lengths.In(options.Unit));
+                    Action[] sections =
+                    [
+                        () => report.Title(options.Title),
+                        () => report.Note(Invariant($"Issued {DateTimeOffset.Now:yyyy-MM-dd HH:mm zzz}")),
+                        () =>
+                            report.Footer(
+                                string.Join(
+                                    " · ",
+                                    new[] { options.Title, options.Number, options.Part, options.SerialNumber }.Where(
+                                        text => text != ""
+                                    )
+                                )
+                            ),
+                        () => Particulars.WriteJob(report, options),
+                        () =>
+                            report.Conclusion(
+                                conclusions[0].Standing,
+                                conclusions[0].Text,
+                                conclusions.Skip(1).Select(each => each.Text)
+                            ),
+                        () => ResultsSection.Write(report, findings),
+                        () => InterimSection.Write(report, findings),
+                        () => ChecksSection.Write(report, findings),
+                        () => Particulars.WriteMethod(report, findings, options),
+                        .. isForCustomer ? [report.Appendix] : Array.Empty<Action>(),
+                        () => WriteTrouble(report, findings),
+                        () => WriteSensors(report, findings),
+                        () => WatchSection.Write(report, findings),
+                        .. isForCustomer ? Array.Empty<Action>() : [() => WriteCharts(report, findings)],
+                        () => Provenance.Write(report, findings, options.Sources),
+                        () => CoordinatesSection.Write(report, findings),
+                    ];
+                    foreach (Action section in sections)
+                    {
+                        cancellation.ThrowIfCancellationRequested();
+                        section();
+                    }
+                },
+                hasCharts: !isForCustomer || findings.Events.Length > 0
+            ));
     }
 
     private static void WriteTrouble(ReportWriter report, Findings findings)
@@ -267,8 +199,8 @@ public static class Report
         );
         if (findings.Calibration is { Poses.Count: > 0 } calibration)
         {
-            report.Heading("Calibrated poses");
-            WriteCoordinates(report, "Sensor", [.. calibration.Poses.Select(pose => (pose, ""))]);
+            report.Heading("Calibrated poses, in the network's frame");
+            CoordinatesSection.WriteTable(report, "Sensor", [.. calibration.Poses.Select(pose => ((IPoint)pose, ""))]);
             WriteParameters(report, calibration.Parameters);
             report.Table(
                 calibration.VarianceComponents,
@@ -318,7 +250,7 @@ public static class Report
         bool hasResiduals = Array.Exists(findings.Residuals, each => each.Redundancy > Residual.LeastRedundancy);
         Chart?[] charts =
         [
-            findings.Fit is null ? null : Charts.Deviations(findings.Fit),
+            .. findings.Fits.Select(Charts.Deviations),
             findings.Network.Sensors.Count == 0 ? null : Charts.Network(findings.Network, points),
             points.Length == 0 ? null : Charts.Points(points),
             hasResiduals ? Charts.Residuals(findings.Residuals) : null,

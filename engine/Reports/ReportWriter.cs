@@ -8,10 +8,39 @@ internal enum Standing
 }
 
 /// <summary>The parts of a report's page. Everything given to it is text, never markup.</summary>
-internal sealed class ReportWriter(TextWriter page)
+internal sealed class ReportWriter(TextWriter page, Lengths lengths)
 {
+    /// <summary>A verdict that begins with one of these marks its row, in a way that shows in black and white.</summary>
+    public const string Failed = "■ ";
+    public const string Doubted = "□ ";
+
     /// <summary>A longer table is paged, since a browser takes many seconds to lay out a hundred thousand rows.</summary>
     private const int PageSize = 500;
+
+    public Lengths Lengths => lengths;
+
+    /// <param name="svg">Markup, in which all text has been escaped.</param>
+    public void Drawing(string svg) => page.WriteLine(svg);
+
+    /// <summary>Names and values. One without a value is left out.</summary>
+    public void Facts(params (string Name, string Value)[] facts) =>
+        page.WriteLine(
+            $"<dl>{string.Concat(facts.Where(fact => fact.Value != "").Select(fact => $"<dt>{Html.Text(fact.Name)}</dt><dd>{Html.Text(fact.Value)}</dd>"))}</dl>"
+        );
+
+    public void Signatures(string note, params (string Role, string Name)[] signers) =>
+        page.WriteLine(
+            $"<div class=\"signatures\"><p class=\"note\">{Html.Text(note)}</p>{string.Concat(signers.Select(each => $"<div>{Html.Text($"{each.Role} {each.Name}")}<br><span class=\"note\">Date and signature</span></div>"))}</div>"
+        );
+
+    /// <summary>Puts a line, and the page's number, at the foot of each printed page.</summary>
+    public void Footer(string text)
+    {
+        string escaped = string.Concat(text.EnumerateRunes().Select(rune => $"\\{rune.Value:X6}"));
+        page.WriteLine($"<style>@page {{ @bottom-left {{ content: \"{escaped}\"; }} }}</style>");
+    }
+
+    public void Appendix() => page.WriteLine("<h1 class=\"appendix\">Appendix</h1>");
 
     public void Title(string text) => page.WriteLine($"<h1>{Html.Text(text)}</h1>");
 
@@ -31,12 +60,18 @@ internal sealed class ReportWriter(TextWriter page)
     {
         columns = [.. columns.Where(column => items.Any(item => column.Cell(item) is not ("" or "–")))];
         string[][] rows = [.. items.Select(item => columns.Select(column => column.Cell(item)).ToArray())];
-        string Row(string tag, IEnumerable<string> cells) =>
-            $"<tr>{string.Concat(cells.Select((text, i) => $"<{tag}{(columns[i].Header.StartsWith('#') ? " class=\"number\"" : "")}>{Html.Text(text)}</{tag}>"))}</tr>\n";
+        int verdict = Array.FindIndex(columns, column => column.Header == "Verdict");
+        string Marking(string[] cells) =>
+            verdict >= 0 && cells[verdict].StartsWith(Failed, StringComparison.Ordinal) ? " class=\"failed\"" : "";
+        string Row(string tag, string[] cells) =>
+            $"<tr{Marking(cells)}>{string.Concat(cells.Select((text, i) => $"<{tag}{(columns[i].Header.StartsWith('#') ? " class=\"number\"" : "")}>{Html.Text(text)}</{tag}>"))}</tr>\n";
+
+        // A verdict must be on the printed page, so such a table is never paged.
+        int shown = verdict >= 0 ? rows.Length : PageSize;
         page.Write(
-            $"<table><thead>{Row("th", columns.Select(column => column.Header.TrimStart('#')))}</thead><tbody>{string.Concat(rows.Take(PageSize).Select(row => Row("td", row)))}</tbody></table>"
+            $"<table><thead>{Row("th", [.. columns.Select(column => column.Header.TrimStart('#'))])}</thead><tbody>{string.Concat(rows.Take(shown).Select(row => Row("td", row)))}</tbody></table>"
         );
-        if (rows.Length > PageSize)
+        if (rows.Length > shown)
         {
             page.WriteLine(
                 Invariant(

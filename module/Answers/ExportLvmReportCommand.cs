@@ -19,6 +19,46 @@ public sealed class ExportLvmReportCommand : ExportCmdlet
     [ValidateNotNull]
     public string[] Source { get; set; } = [];
 
+    [Parameter]
+    public Formats.LengthUnit Unit { get; set; }
+
+    [Parameter]
+    public string Number { get; set; } = "";
+
+    [Parameter]
+    public string Laboratory { get; set; } = "";
+
+    [Parameter]
+    public string Customer { get; set; } = "";
+
+    [Parameter]
+    public string Part { get; set; } = "";
+
+    [Parameter]
+    public string SerialNumber { get; set; } = "";
+
+    [Parameter]
+    public string Drawing { get; set; } = "";
+
+    [Parameter]
+    public string Operator { get; set; } = "";
+
+    [Parameter]
+    public string Approver { get; set; } = "";
+
+    [Parameter]
+    public string Conditions { get; set; } = "";
+
+    [Parameter]
+    public string Method { get; set; } = "";
+
+    [Parameter]
+    public DateTime? Date { get; set; }
+
+    [Parameter]
+    [ValidateNotNull]
+    public string[] Instrument { get; set; } = [];
+
     private protected override void Process() => _results.AddRange(Result.SelectMany(Flatten));
 
     private protected override void Export(string path) =>
@@ -30,6 +70,19 @@ public sealed class ExportLvmReportCommand : ExportCmdlet
                 Title = Title,
                 Sources = [.. Source.Select(FullPath)],
                 Replace = Force,
+                Unit = Unit,
+                Date = Date,
+                Instruments = Instrument,
+                Number = Number,
+                Laboratory = Laboratory,
+                Customer = Customer,
+                Part = Part,
+                SerialNumber = SerialNumber,
+                Drawing = Drawing,
+                Operator = Operator,
+                Approver = Approver,
+                Conditions = Conditions,
+                Method = Method,
             },
             Cancellation
         );

@@ -1,0 +1,133 @@
+using LvmTools.Features;
+using LvmTools.Features.Tolerances;
+using LvmTools.Formats;
+using LvmTools.Formats.Tables;
+using LvmTools.Formats.Text;
+using LvmTools.Geometry;
+
+namespace LvmTools.Reports;
+
+/// <summary>One line of a report's results: a judged characteristic, a deviation after a best fit, or a plain dimension.</summary>
+internal sealed record ResultRow(string Name, string Characteristic, double Actual, double Uncertainty)
+{
+    public double? Nominal { get; init; }
+    public double? Lower { get; init; }
+    public double? Upper { get; init; }
+    public Conformity? Conformity { get; init; }
+    public DecisionRule? Rule { get; init; }
+    public bool IsAngle { get; init; }
+    public Basis? Basis { get; init; }
+    public (Vec3 At, Vec3 By)? Arrow { get; init; }
+
+    public string Verdict =>
+        Conformity is not { } verdict ? ""
+        : double.IsNaN(Actual) ? "not measured"
+        : Words.Spaced(verdict);
+
+    public static ResultRow Of(ToleranceResult result) =>
+        new(result.Name, result.Characteristic.ToString(), result.Actual, result.Uncertainty)
+        {
+            Nominal = result.Nominal,
+            Lower = result.LowerLimit,
+            Upper = result.UpperLimit,
+            Conformity = result.Conformity,
+            Rule = result.Rule,
+            IsAngle = result.Unit == "deg",
+            Basis = result.Basis,
+            Arrow = result.Arrow,
+        };
+
+    public static ResultRow Of(Measurement dimension) =>
+        new(
+            Inspector.NameOf(dimension),
+            dimension.Unit == "deg" ? $"Angle, {dimension.Kind}" : $"Distance, {dimension.Kind}",
+            dimension.Value,
+            Conformance.Coverage * dimension.Sigma
+        )
+        {
+            IsAngle = dimension.Unit == "deg",
+            Basis = dimension.Basis,
+        };
+
+    public static IEnumerable<ResultRow> Of(BestFit fit) =>
+        fit
+            .Points.Select(point => new ResultRow(
+                point.Point,
+                nameof(Features.Tolerances.Characteristic.Radial),
+                point.Deviation,
+                point.Uncertainty ?? double.NaN
+            )
+            {
+                Nominal = 0,
+                Upper = point.Tolerance,
+                Conformity = point.Conformity,
+                Rule = point.Conformity is null ? null : DecisionRule.GuardBand,
+                Basis = Basis.Of(point),
+                Arrow = point.Arrow,
+            })
+            .Concat(
+                fit.Missing.Select(name => new ResultRow(
+                    name,
+                    nameof(Features.Tolerances.Characteristic.Radial),
+                    double.NaN,
+                    double.NaN
+                )
+                {
+                    Conformity = fit.Conformity is null ? null : Features.Conformity.Undecided,
+                })
+            );
+}
+
+/// <summary>The results as CSV or as a workbook.</summary>
+internal static class ResultTable
+{
+    public static void Write(OutputFile file, ResultRow[] rows, LengthUnit unit)
+    {
+        var length = Lengths.In(unit);
+        Cell<ResultRow> Text(string header, Func<ResultRow, object?> value) => new(new(header), value);
+        Cell<ResultRow> Number(string header, Func<ResultRow, double?> value) =>
+            new(new(header, Dimension.Number), row => value(row) / (row.IsAngle ? 1 : length.Size));
+        Cell<ResultRow>[] cells =
+        [
+            Text("name", row => row.Name),
+            Text("characteristic", row => row.Characteristic),
+            Text("unit", row => row.IsAngle ? "deg" : length.Symbol),
+            Number("nominal", row => row.Nominal),
+            Number("actual", row => row.Actual),
+            Number("deviation", row => row.Actual - row.Nominal),
+            Number("lower_limit", row => row.Lower),
+            Number("upper_limit", row => row.Upper),
+            Number("uncertainty_k2", row => row.Uncertainty),
+            Text("conformity", row => row.Conformity),
+            Text("rule", row => row.Rule),
+            .. "xyz".Select(
+                (name, axis) =>
+                    Number($"deviation_{name}", row => row.Characteristic.Length > 1 ? row.Arrow?.By[axis] : null)
+            ),
+            Text("frame", row => row.Basis?.FrameName),
+            new(new("temperature_c", Dimension.Temperature), row =>
+                row.Basis?.Thermal is null ? null : Thermal.Reference
+            ),
+        ];
+        TableWriter.Write(file, rows, cells, always: 10);
+    }
+}
+
+/// <summary>The unit in which a report gives lengths.</summary>
+/// <param name="Size">In millimetres.</param>
+internal readonly record struct Lengths(string Symbol, double Size)
+{
+    public static Lengths In(LengthUnit unit)
+    {
+        string symbol = unit.ToString().ToLowerInvariant();
+        return new(symbol, Unit.Find(symbol)!.Convert(1));
+    }
+
+    /// <summary>Writes lengths to the decimals that suit some uncertainties, in millimetres.</summary>
+    public Func<double?, string> Writer(IEnumerable<double> uncertainties)
+    {
+        double size = Size;
+        int decimals = Html.DecimalsFor(uncertainties.Select(each => each / size), otherwise: size > 1 ? 4 : 3);
+        return value => Html.Number(value / size, decimals);
+    }
+}

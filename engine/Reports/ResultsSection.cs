@@ -1,0 +1,234 @@
+using LvmTools.Features;
+using LvmTools.Features.Tolerances;
+using LvmTools.Geometry;
+using static LvmTools.Reports.Html;
+
+namespace LvmTools.Reports;
+
+/// <summary>What a customer reads first: each characteristic against its tolerance.</summary>
+internal static class ResultsSection
+{
+    public static (Standing Standing, string Text) Conclusion(ResultRow[] judged)
+    {
+        string[] Named(Func<ResultRow, bool> which) =>
+            [.. judged.Where(which).Select(row => $"{row.Name} ({row.Characteristic.ToLowerInvariant()})")];
+        string[] failed = Named(row => row.Conformity == Conformity.DoesNotConform);
+        string[] near = Named(row => row.Conformity == Conformity.Undecided && !double.IsNaN(row.Actual));
+        string[] missing = Named(row => double.IsNaN(row.Actual));
+        static string Sentence(string opening, string[] names) =>
+            names.Length == 0 ? "" : $"{opening}: {Words.List(names)}. ";
+        int good = judged.Count(row => row.Conformity == Conformity.Conforms);
+        string text =
+            Sentence("Does not conform", failed)
+            + Sentence("Undecided, being too near a limit to tell", near)
+            + Sentence("Not measured", missing);
+        return text == ""
+            ? (
+                Standing.Good,
+                Invariant(
+                    $"Conforms: {(good == 1 ? "the one characteristic is" : $"all {good} characteristics are")} within tolerance."
+                )
+            )
+            : (
+                failed.Length > 0 ? Standing.Bad : Standing.Doubtful,
+                text + Invariant($"Within tolerance: {good} of {judged.Length}.")
+            );
+    }
+
+    public static void Write(ReportWriter report, Findings findings)
+    {
+        ResultRow[] rows = [.. findings.Tolerances.Select(ResultRow.Of)];
+        if (rows.Length > 0)
+        {
+            report.Heading("Results");
+            WriteRows(report, rows);
+            DeviationPicture.Write(report, rows);
+        }
+
+        foreach ((int index, BestFit fit) in findings.Fits.Index())
+        {
+            report.Heading(
+                findings.Fits.Count == 1
+                    ? "Deviations from nominal"
+                    : Invariant($"Deviations from nominal, fit {index + 1}")
+            );
+            WriteFit(report, fit);
+        }
+
+        if (findings.Dimensions.Count > 0)
+        {
+            report.Heading("Dimensions");
+            WriteRows(report, [.. findings.Dimensions.Select(ResultRow.Of)]);
+        }
+
+        WriteFeatures(report, findings.Features);
+        WriteBudgets(report, findings.Tolerances);
+    }
+
+    public static string Describe(DecisionRule rule) =>
+        rule == DecisionRule.GuardBand
+            ? "Guard band of U (ISO 14253-1, ILAC G8). A value conforms if it is within its limits by at least U, and does not conform if it is beyond them by more than U. In between it is undecided."
+            : "Simple acceptance (ILAC G8). A value conforms if it is within its limits. Near a limit, the risk of a wrong verdict is up to 50 %.";
+
+    private static string Marked(ResultRow row) =>
+        row.Conformity switch
+        {
+            Conformity.DoesNotConform => ReportWriter.Failed + row.Verdict.ToUpperInvariant(),
+            Conformity.Undecided => ReportWriter.Doubted + row.Verdict,
+            _ => row.Verdict,
+        };
+
+    private static void WriteRows(ReportWriter report, ResultRow[] rows)
+    {
+        Func<double?, string> length = report.Lengths.Writer(
+            rows.Where(row => !row.IsAngle).Select(row => row.Uncertainty)
+        );
+        int angular = DecimalsFor(rows.Where(row => row.IsAngle).Select(row => row.Uncertainty));
+        string Value(ResultRow row, double? value) =>
+            row.IsAngle && double.IsFinite(value ?? double.NaN) ? Number(value, angular) + "°" : length(value);
+        string Signed(ResultRow row, double? value) => (value > 0 ? "+" : "") + Value(row, value);
+        string Tolerance(ResultRow row) =>
+            (row.Lower, row.Upper) switch
+            {
+                (null, null) => "",
+                (null, var upper) => $"≤ {Value(row, upper)}",
+                (var lower, null) => $"≥ {Value(row, lower)}",
+                _ when row is { Nominal: null, IsAngle: true } => Invariant(
+                    $"{row.Lower:0.#####}° to {row.Upper:0.#####}°"
+                ),
+                _ when row.Nominal is null => $"{Value(row, row.Lower)} to {Value(row, row.Upper)}",
+                _ when Value(row, row.Upper - row.Nominal) == Value(row, row.Nominal - row.Lower) =>
+                    $"±{Value(row, row.Upper - row.Nominal)}",
+                _ => $"{Signed(row, row.Upper - row.Nominal)} / {Signed(row, row.Lower - row.Nominal)}",
+            };
+        string[] bases = [.. rows.Select(row => row.Basis?.ToString()).OfType<string>().Distinct()];
+        bool hasRules = rows.Select(row => row.Rule).Distinct().Count() > 1;
+        report.Table(
+            rows,
+            ("Name", row => row.Name),
+            ("Characteristic", row => row.Characteristic),
+            ("#Nominal", row => Value(row, row.Nominal)),
+            ("#Actual", row => Value(row, row.Actual)),
+            ("#Deviation", row => Signed(row, row.Actual - row.Nominal)),
+            ("#Tolerance", Tolerance),
+            ("#U", row => Value(row, row.Uncertainty)),
+            ("Verdict", Marked),
+            ("Rule", row => hasRules && row.Rule is { } rule ? Words.Spaced(rule) : ""),
+            ("In", row => bases.Length > 1 ? $"{row.Basis}" : "")
+        );
+        report.Note(
+            $"Lengths are in {report.Lengths.Symbol}{(bases is [var only] ? $", in {only}" : "")}. U is the expanded uncertainty (k = 2, about 95 %)."
+                + (
+                    Array.Exists(rows, row => row.Characteristic == nameof(Characteristic.Position))
+                        ? " A position is the diameter of the zone about the nominal that holds the point."
+                        : ""
+                )
+                + (
+                    Array.Exists(rows, row => row.Characteristic.EndsWith("ness", StringComparison.Ordinal))
+                        ? " Form is by the minimum zone."
+                        : ""
+                )
+        );
+    }
+
+    private static void WriteFit(ReportWriter report, BestFit fit)
+    {
+        ResultRow[] rows = [.. ResultRow.Of(fit)];
+        Func<double?, string> length = report.Lengths.Writer(rows.Select(row => row.Uncertainty));
+        IEnumerable<(string, Func<ResultRow, string>)> ByAxis(string header, Func<(Vec3 At, Vec3 By), Vec3> of) =>
+            "XYZ".Select(
+                (name, axis) =>
+                    (
+                        $"#{header}{name}",
+                        (Func<ResultRow, string>)(row => length(row.Arrow is { } arrow ? of(arrow)[axis] : null))
+                    )
+            );
+        report.Table(
+            rows,
+            [
+                ("Point", row => row.Name),
+                .. ByAxis("Nominal ", arrow => arrow.At),
+                .. ByAxis("d", arrow => arrow.By),
+                ("#Distance", row => length(row.Actual)),
+                ("#Tolerance", row => length(row.Upper)),
+                ("#U", row => length(row.Uncertainty)),
+                ("Verdict", Marked),
+            ]
+        );
+        report.Note(
+            $"Lengths are in {report.Lengths.Symbol}. "
+                + (
+                    fit.Method == FitMethod.None
+                        ? $"The points are in {rows[0].Basis ?? Basis.Measured}, without a best fit. "
+                        : Invariant($"The points were fitted onto the nominals, at a scale of {fit.Scale:0.0000000}. ")
+                )
+                + "A point conforms if its distance and U (k = 2, in space) together lie within the tolerance."
+        );
+        DeviationPicture.Write(report, rows);
+    }
+
+    private static void WriteFeatures(ReportWriter report, List<Feature> features)
+    {
+        if (features.Count == 0)
+        {
+            return;
+        }
+
+        Func<double?, string> length = report.Lengths.Writer(
+            features.Select(feature => 2 * (feature.SigmaDiameter ?? Math.Sqrt(feature.Covariance.ToSym3().Trace)))
+        );
+        report.Heading("Features");
+        report.Table(
+            features,
+            ("Feature", feature => feature.Point),
+            ("#Points", feature => Number(feature.Count, 0)),
+            ($"#X ({report.Lengths.Symbol})", feature => length(feature.X)),
+            ("#Y", feature => length(feature.Y)),
+            ("#Z", feature => length(feature.Z)),
+            ("Direction", feature =>
+                feature.I is null ? "" : $"{Number(feature.I, 5)} {Number(feature.J, 5)} {Number(feature.K, 5)}"
+            ),
+            ("#Apex (°)", feature => Number(feature.Angle, 4)),
+            ("#Diameter", feature => length(feature.Diameter)),
+            ("#U", feature => length(2 * feature.SigmaDiameter)),
+            ("#Form", feature => length(feature.Form)),
+            ("Frame", feature => feature.Frame)
+        );
+    }
+
+    private static void WriteBudgets(ReportWriter report, List<ToleranceResult> results)
+    {
+        string[] sources = [.. results.SelectMany(result => result.Budget).Select(term => term.Source).Distinct()];
+        if (sources.Length == 0)
+        {
+            return;
+        }
+
+        Func<double?, string> length = report.Lengths.Writer(
+            results.Where(result => result.Unit == "mm").Select(result => result.Uncertainty / 2)
+        );
+        string Value(ToleranceResult result, double? sigma) =>
+            result.Unit == "mm" || sigma is null ? length(sigma) : Number(3600 * sigma, 1) + "″";
+        report.Heading("Uncertainty budget");
+        report.Table(
+            results,
+            [
+                ("Name", result => result.Name),
+                ("Characteristic", result => result.Characteristic.ToString()),
+                .. sources.Select(source =>
+                    (
+                        "#" + source,
+                        (Func<ToleranceResult, string>)(
+                            result => Value(result, result.Budget.FirstOrDefault(term => term.Source == source)?.Sigma)
+                        )
+                    )
+                ),
+                ("#Combined", result => Value(result, result.Uncertainty / 2)),
+                ("#U", result => Value(result, result.Uncertainty)),
+            ]
+        );
+        report.Note(
+            $"Standard uncertainties in {report.Lengths.Symbol}, which add in squares (JCGM 100). Readings: the noise at the feature's own points. Network: the poses and errors of the instruments. Datum: the noise at the points that give the frame. Temperature: the thermometer and the coefficient of expansion."
+        );
+    }
+}
