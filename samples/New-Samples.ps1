@@ -39,6 +39,21 @@ $setups = (-3000, -1000, 1200, 20), (3200, -800, 1500, 130), (200, 3500, 1000, -
     Invoke-LvmSimulation $setups -Point $nest -Face ($_ % 4 ? 'One' : 'Both') -Seed $_
 } | Save-Observation tracker/observations.csv
 
+# A steel fixture at 24 °C, from three stations: a base, two side pins, an end stop, six targets and a bore.
+$stations = (-1500, -1800, 1600, 30), (6200, -1200, 1800, 150), (2300, 4300, 1500, -90) | ForEach-Object -Begin { $n = 0 } -Process {
+    @{ sensor = "S$((++$n))"; x_mm = $_[0]; y_mm = $_[1]; z_mm = $_[2]; kappa_deg = $_[3]; sigma_distance_mm = 0.008; sigma_azimuth_arcsec = 0.7; sigma_elevation_arcsec = 0.7 }
+} | Import-LvmNetwork
+$fixture = @(
+    0..7 | ForEach-Object { New-Point "A$($_ + 1)" (100 + 1500 * ($_ % 4)) (100 + 1600 * [Math]::Floor($_ / 4)) (($_ % 4) -in 0, 3 ? 0.015 : -0.015) }
+    (New-Point B1 300 0 150), (New-Point B2 4500 0 150), (New-Point C 0 900 150)
+    Import-Csv fixture/drawing.csv | Where-Object name -Like T* | ForEach-Object -Begin { $n = 0 } -Process {
+        New-Point $_.name (0.05 * [Math]::Sin(++$n) + $_.x_mm) (0.05 * [Math]::Cos(2 * $n) + $_.y_mm) (0.04 * [Math]::Sin(4 * $n) + $_.z_mm)
+    }
+    0..7 | ForEach-Object { New-Point "H$($_ + 1)" (2400.02 + 180.975 * [Math]::Cos($_ * [Math]::PI / 4)) (1000 + 180.975 * [Math]::Sin($_ * [Math]::PI / 4)) 600 }
+)
+$growth = 1 + 11.5e-6 * 4
+$fixture | ForEach-Object { New-Point $_.Point ($growth * $_.X) ($growth * $_.Y) ($growth * $_.Z) } | Invoke-LvmSimulation $stations | Save-Observation fixture/observations.csv
+
 # Twenty touches along an edge; some have an echo on C3.
 0..19 | ForEach-Object { New-Point "P$($_ + 1)" (-950 + 100 * $_) 200 600 } |
     Invoke-LvmSimulation probe/sensors.csv -Body probe/probe.csv -Orientation 15, -20, 0 -Fault @{ C3 = 180 } -FaultRate 0.2 | Save-Observation probe/observations.csv
