@@ -2,22 +2,29 @@ using System.IO.Ports;
 
 namespace LvmTools.Devices.Links;
 
-internal sealed class SerialWire : IWire
+internal sealed class SerialWire : ISerialWire
 {
+    /// <summary>Long enough for a break, and for a few bytes to leave a USB adapter.</summary>
+    private const int SettlingMilliseconds = 30;
+
     private readonly SerialPort _port;
 
-    public SerialWire(string name, int baudRate)
+    /// <summary>Both lines are set before the port opens, since raising one alone afterwards resets some boards.</summary>
+    public SerialWire(string name, int baudRate, bool dtr, bool rts)
     {
         _port = new()
         {
             ReadTimeout = 100,
             WriteTimeout = 500,
             ReadBufferSize = 1 << 18,
+            DtrEnable = dtr,
+            RtsEnable = rts,
         };
         try
         {
-            (_port.PortName, _port.BaudRate) = (name, baudRate);
-            _port.Open();
+            _port.PortName = name;
+            _port.BaudRate = baudRate;
+            Open();
         }
         catch (Exception error)
             when (error is IOException or UnauthorizedAccessException or ArgumentException or InvalidOperationException)
@@ -25,17 +32,25 @@ internal sealed class SerialWire : IWire
             _port.Dispose();
             throw Explain(name, error);
         }
+    }
 
-        try
+    public int BaudRate
+    {
+        get => _port.BaudRate;
+        set
         {
-            // Many USB boards stay silent until the host raises DTR.
-            _port.DtrEnable = true;
-        }
-        catch (IOException)
-        {
-            // A pseudo-terminal has no such line.
+            Thread.Sleep(SettlingMilliseconds);
+            IfSupported(() => _port.BaudRate = value);
         }
     }
+
+    public void SendBreak() =>
+        IfSupported(() =>
+        {
+            _port.BreakState = true;
+            Thread.Sleep(SettlingMilliseconds);
+            _port.BreakState = false;
+        });
 
     public static string[] Names() => [.. SerialPort.GetPortNames().Distinct().Order(StringComparer.Ordinal)];
 
@@ -58,6 +73,32 @@ internal sealed class SerialWire : IWire
 
     /// <summary>Closing a port whose adapter is gone can block for good, so nobody waits long for it.</summary>
     public void Dispose() => Task.WaitAny([Task.Run(_port.Dispose)], 500);
+
+    private static void IfSupported(Action change)
+    {
+        try
+        {
+            change();
+        }
+        catch (Exception error) when (error is IOException or ArgumentOutOfRangeException)
+        {
+            // Virtual ports have no break, and some adapters only the usual speeds. The port goes on as it was.
+        }
+    }
+
+    private void Open()
+    {
+        try
+        {
+            _port.Open();
+        }
+        catch (IOException) when (_port.DtrEnable || _port.RtsEnable)
+        {
+            // A virtual port has no such lines, and refuses to raise them.
+            _port.DtrEnable = _port.RtsEnable = false;
+            _port.Open();
+        }
+    }
 
     private static bool Exists(string name) =>
         OperatingSystem.IsWindows()
