@@ -41,6 +41,7 @@ public sealed class LighthouseCapture
     )
     {
         (Path, Body) = (path, body);
+        cycles = SplitAtSwaps(cycles, dropped, listener);
         Dictionary<Emitter, int> hits = cycles
             .SelectMany(cycle => cycle.Hits)
             .CountBy(each => each.Hit.Emitter)
@@ -65,7 +66,7 @@ public sealed class LighthouseCapture
         foreach (LighthouseStation station in Stations.Where(station => station.Id == ""))
         {
             listener.OnWarning(
-                $"{path}: Station {station.Name} sent no whole info block, so it is taken as ideal; a real one is off by up to a degree. A block takes 3 s (version 1) or 9 s (version 2) of unbroken sight."
+                $"{path}: Station {station.Name} sent no whole info block, so it is taken as ideal; a real one is off by up to a degree. A block takes 3 s (version 1) or 9 s (version 2)  of sight."
             );
         }
 
@@ -111,6 +112,41 @@ public sealed class LighthouseCapture
     public override string ToString() =>
         $"{Words.Count(Observations.Count, "cycle")} of {Words.List(Stations.Select(station => station.Name))}";
 
+    private List<Cycle> SplitAtSwaps(List<Cycle> cycles, Tally dropped, IListener listener)
+    {
+        Emitter[] swapped =
+        [
+            .. cycles
+                .SelectMany(cycle => cycle.Hits)
+                .Select(each => each.Hit.Emitter)
+                .Distinct()
+                .Where(emitter => emitter.Ootx.Broadcasts.Count > 1),
+        ];
+        foreach (Emitter emitter in swapped)
+        {
+            listener.OnWarning(
+                Invariant(
+                    $"{Path}: Channel {emitter.Channel} was held by {Words.List(emitter.Ootx.Broadcasts.Select(each => each.Info.Uid))} in turn. They count as different stations."
+                )
+            );
+        }
+
+        Cycle Split(Cycle cycle)
+        {
+            (Hit, double)[] hits =
+            [
+                .. from each in cycle.Hits
+                let station = each.Hit.Emitter.At(each.Hit.Time)
+                where station is not null
+                select (each.Hit with { Emitter = station }, each.Motion),
+            ];
+            dropped.Add("hit while one station replaced another", cycle.Hits.Length - hits.Length);
+            return cycle with { Hits = hits };
+        }
+
+        return swapped.Length == 0 ? cycles : cycles.ConvertAll(Split);
+    }
+
     /// <summary>A station that was lost and found again is the same one if it holds the same channel.</summary>
     private static string? NameOf(Emitter emitter, IReadOnlyCollection<Emitter> all)
     {
@@ -118,9 +154,9 @@ public sealed class LighthouseCapture
         string[] ids =
         [
             .. all.Where(other =>
-                    other == emitter || (emitter.Ootx.Info is null && channel is not null && other.Channel == channel)
+                    other == emitter || (emitter.Info is null && channel is not null && other.Channel == channel)
                 )
-                .Select(other => other.Ootx.Info?.Uid)
+                .Select(other => other.Info?.Uid)
                 .OfType<string>()
                 .Distinct(),
         ];
@@ -131,7 +167,7 @@ public sealed class LighthouseCapture
 
     private static LighthouseStation Describe(string name, Emitter[] emitters, int order, int hits)
     {
-        Emitter best = Array.FindLast(emitters, emitter => emitter.Ootx.Info is not null) ?? emitters[0];
-        return new(best.ToSensor(name, isOrigin: order == 0), best.Ootx.Info?.Firmware, hits);
+        Emitter best = Array.FindLast(emitters, emitter => emitter.Info is not null) ?? emitters[0];
+        return new(best.ToSensor(name, isOrigin: order == 0), best.Info?.Firmware, hits);
     }
 }

@@ -138,7 +138,10 @@ internal sealed class SignalSimulator(
                 mode,
                 station.Stated.Factory1 ?? default,
                 station.Stated.Factory2 ?? default
-            ).ToBits(station.Stated.Kind == SensorKind.LighthouseV2);
+            )
+            {
+                Up = station.Stated.Up,
+            }.ToBits(station.Stated.Kind == SensorKind.LighthouseV2);
 
     public static int ChannelOf(PreparedSensor station) =>
         station.Stated.Channel

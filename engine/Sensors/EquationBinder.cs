@@ -48,6 +48,10 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
             {
                 hasReturns = true;
             }
+            else if (reading.Uid is not null && IsOfAnotherStation(reading))
+            {
+                note = ReadingMessages.OtherStationLeftOut;
+            }
             else if (TryBind(reading, ref equations[count]) is { } problem)
             {
                 note = ReadingMessages.LeftOut(problem);
@@ -132,6 +136,18 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
         return Sound.Correction(sensor.Stated.Temperature, reading.AirTemperature);
     }
 
+    private bool IsOfAnotherStation(Reading reading)
+    {
+        string? stated = network.Find(reading.Uid!) is null ? network.Find(reading.Sensor)?.Stated.Uid : null;
+        bool isOther = stated is not null && stated != reading.Uid;
+        if (isOther && _reported.Add(reading.Uid!))
+        {
+            listener.OnWarning(ReadingMessages.OtherStation(reading, stated!));
+        }
+
+        return isOther;
+    }
+
     private void ReportOnce(string cause, LvmException problem)
     {
         if (_reported.Add(cause))
@@ -143,7 +159,9 @@ internal sealed class EquationBinder(Network network, Body? body, IListener list
     /// <returns>What is wrong with the reading, or null if the equation was made.</returns>
     private LvmException? TryBind(Reading reading, ref Equation equation)
     {
-        if (network.Find(reading.Sensor) is not { } sensor)
+        if (
+            ((reading.Uid is null ? null : network.Find(reading.Uid)) ?? network.Find(reading.Sensor)) is not { } sensor
+        )
         {
             return network.Unknown(reading.Sensor, reading.Source.At("sensor"));
         }

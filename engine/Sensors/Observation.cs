@@ -26,6 +26,9 @@ public sealed class Observation
 
     public FlatList<Reading> Readings => field ??= new(Items);
 
+    /// <summary>As an instrument reported it with its readings, if one did.</summary>
+    public Weather? Weather => Array.Find(Items, reading => reading.Weather is not null)?.Weather;
+
     internal Reading[] Items { get; }
 
     public override string ToString() => Time is null ? Point : Invariant($"{Point} at {Time} s");

@@ -27,6 +27,11 @@ public sealed record Reading(string Sensor, Quantity Quantity, double Value)
         init => field = value is { } celsius ? Sound.RequireAir(celsius) : null;
     }
 
+    public Weather? Weather { get; init; }
+
+    /// <summary>The id that a live Lighthouse station has broadcast, once it is known.</summary>
+    internal string? Uid { get; init; }
+
     internal Source Source { get; init; }
 
     public override string ToString() => Invariant($"{Sensor}{(Target == "" ? "" : "→" + Target)} {Quantity} {Value}");

@@ -53,4 +53,9 @@ internal static class ReadingMessages
 
     public static string AirNotUsed(PreparedSensor sensor) =>
         $"The air temperature is not used for {sensor.System}. If its ranges come from sound, give the temperature that they assume as temperature_c in the network.";
+
+    public const string OtherStationLeftOut = "The readings of a station that is not the network's were left out.";
+
+    public static string OtherStation(Reading reading, string stated) =>
+        $"Sensor {Words.Quote(reading.Sensor)} is station {reading.Uid}, and not the {stated} of the network. Its readings are left out from now on, and earlier fixes that used them are wrong. Calibrate again.";
 }

@@ -99,6 +99,9 @@ public sealed record Sensor(string Name, SensorKind Kind)
                 : throw new LvmException("A Lighthouse channel is a number from 0 to 15.");
     }
 
+    /// <summary>The vertical in the sensor's own frame, as its accelerometer shows it. It decides between poses that the readings cannot.</summary>
+    public Vec3? Up { get; init; }
+
     /// <summary>The distortion of a Lighthouse station's first sweep; null for an ideal one.</summary>
     public FactoryCalibration? Factory1 { get; init; }
     public FactoryCalibration? Factory2 { get; init; }

@@ -28,7 +28,7 @@ internal sealed class CsvDecoder : LineDecoder, IListener
     public CsvDecoder(DeviceOptions options)
         : base(options)
     {
-        _feed = new(Dropped, Ready, NameOf);
+        _feed = new(Dropped, Ready, NameOf, Warnings);
         if (options.Header != "" && !TryHeader(options.Header))
         {
             throw new LvmException(

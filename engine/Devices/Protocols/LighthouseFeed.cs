@@ -9,10 +9,13 @@ internal sealed class LighthouseFeed
 {
     private readonly SortedDictionary<int, Emitter> _stations = [];
     private readonly Func<string, string> _rename;
+    private readonly Queue<string> _warnings;
+    private readonly Dictionary<int, string> _ids = [];
 
-    public LighthouseFeed(Tally dropped, Queue<Arrival> ready, Func<string, string> rename)
+    public LighthouseFeed(Tally dropped, Queue<Arrival> ready, Func<string, string> rename, Queue<string> warnings)
     {
         _rename = rename;
+        _warnings = warnings;
         Cycles = new(dropped, cycle =>
         {
             if (cycle.ToObservation(Decoder.DefaultPoint, Name, dropped, Start) is { } observation)
@@ -40,9 +43,23 @@ internal sealed class LighthouseFeed
             return null;
         }
 
-        if (!_stations.TryGetValue(channel, out Emitter? known) || (known != emitter && emitter.Ootx.Info is not null))
+        if (!_stations.TryGetValue(channel, out Emitter? known) || (known != emitter && emitter.Info is not null))
         {
             _stations[channel] = emitter;
+        }
+
+        if (emitter.Info?.Uid is { } id)
+        {
+            if (_ids.GetValueOrDefault(channel, id) != id)
+            {
+                _warnings.Enqueue(
+                    Invariant(
+                        $"The station on channel {channel} was {_ids[channel]} and is now {id}. Readings of the last ten seconds may be either's."
+                    )
+                );
+            }
+
+            _ids[channel] = id;
         }
 
         return _rename(channel.ToString(CultureInfo.InvariantCulture));

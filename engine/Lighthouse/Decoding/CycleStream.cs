@@ -17,6 +17,7 @@ internal sealed record Cycle(double Time, (Hit Hit, double Motion)[] Hits)
             select new Reading(sensor, Sweeps.OfAxis(each.Hit.Axis), each.Hit.Angle / Angle.Degree)
             {
                 Target = each.Hit.Target,
+                Uid = each.Hit.Emitter.Info?.Uid is { } id && id != sensor ? id : null,
                 Motion = each.Motion / Angle.Degree,
             },
         ];
@@ -146,8 +147,16 @@ internal sealed class CycleStream(Tally dropped, Action<Cycle> emit)
         [
             .. sweep.GroupBy(hit => hit.Target, (_, hits) => hits.OrderByDescending(hit => hit.Length).ToArray()),
         ];
-        double centre = Median(byTarget.Select(hits => hits[0].Angle)),
-            spread = Median(byTarget.Select(hits => Math.Abs(hits[0].Angle - centre)));
+
+        // Which hit came first says nothing, so a photodiode whose hits are equally long has no vote.
+        double[] votes =
+        [
+            .. byTarget
+                .Where(hits => hits.Length == 1 || hits[0].Length > hits[1].Length)
+                .Select(hits => hits[0].Angle),
+        ];
+        double centre = Median(votes);
+        double spread = Median(votes.Select(angle => Math.Abs(angle - centre)));
         foreach (Hit[] hits in byTarget)
         {
             Hit[] near =

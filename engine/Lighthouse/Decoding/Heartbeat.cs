@@ -31,14 +31,11 @@ internal sealed class Heartbeat(double first)
         _start = Flashes++ == 0 ? time : _start;
         (Last, _frames, Emitter.IsConfirmed) = (time, _frames + elapsed, Flashes >= 3);
         int? code = Read(length);
-        if (code is null || elapsed > 1)
-        {
-            Emitter.Ootx.Interrupt();
-        }
+        Emitter.Ootx.Skip(Math.Max(0, elapsed - 1) + (code is null ? 1 : 0));
 
         if (code is { } known)
         {
-            Emitter.Ootx.Add((known & 2) != 0);
+            Emitter.Ootx.Add((known & 2) != 0, time);
             Skips += known >> 2;
         }
 

@@ -1,80 +1,35 @@
 using System.Buffers.Binary;
-using System.Globalization;
-using LvmTools.Sensors;
 
 namespace LvmTools.Lighthouse.Decoding;
 
-/// <summary>What a station broadcasts about itself, one bit per flash or turn.</summary>
-/// <param name="Mode">Version 1: 0, 1 and 2 for A, B and C.</param>
-internal sealed record InfoBlock(uint Id, int Firmware, int? Mode, FactoryCalibration First, FactoryCalibration Second)
-{
-    /// <summary>Where each number of <see cref="FactoryCalibration.Values"/> stands, as a pair of half floats.</summary>
-    private static readonly int[] Offsets = [6, 10, 16, 23, 27, 33, 37];
-
-    public string Uid => Id.ToString("X8", CultureInfo.InvariantCulture);
-
-    public static InfoBlock? Parse(byte[] payload)
-    {
-        if (payload.Length < 31)
-        {
-            return null;
-        }
-
-        FactoryCalibration Sweep(int axis) =>
-            FactoryCalibration.From(i =>
-                Offsets[i] + 4 <= payload.Length
-                    ? (double)BinaryPrimitives.ReadHalfLittleEndian(payload.AsSpan(Offsets[i] + 2 * axis))
-                    : 0
-            );
-        var block = new InfoBlock(
-            BinaryPrimitives.ReadUInt32LittleEndian(payload.AsSpan(2)),
-            BinaryPrimitives.ReadUInt16LittleEndian(payload) >> 6,
-            payload.Length > 31 ? payload[31] & 0x7F : null,
-            Sweep(0),
-            Sweep(1)
-        );
-        return double.IsFinite(block.First.Values.Sum() + block.Second.Values.Sum()) ? block : null;
-    }
-
-    /// <summary>The bits of one whole frame.</summary>
-    public bool[] ToBits(bool isVersion2)
-    {
-        byte[] payload = new byte[isVersion2 ? 43 : 33];
-        BinaryPrimitives.WriteUInt16LittleEndian(payload, (ushort)((Firmware << 6) | (isVersion2 ? 8 : 6)));
-        BinaryPrimitives.WriteUInt32LittleEndian(payload.AsSpan(2), Id);
-        payload[31] = (byte)(Mode ?? 0);
-        for (int i = 0; i < 2 * (isVersion2 ? 7 : 5); i++)
-        {
-            BinaryPrimitives.WriteHalfLittleEndian(
-                payload.AsSpan(Offsets[i / 2] + i % 2 * 2),
-                (Half)(i % 2 == 0 ? First : Second).Values[i / 2]
-            );
-        }
-
-        byte[] frame = [(byte)payload.Length, 0, .. payload, 0, 0, 0, 0, 0];
-        BinaryPrimitives.WriteUInt32LittleEndian(frame.AsSpan(^4), OotxDecoder.Crc32(payload));
-        return
-        [
-            .. new bool[17],
-            true,
-            .. frame
-                .Chunk(2)
-                .SelectMany(pair =>
-                    Enumerable.Range(0, 17).Select(bit => bit == 16 || ((pair[bit / 8] << (bit % 8)) & 0x80) != 0)
-                ),
-        ];
-    }
-}
+/// <summary>An info block, and the times of the first and last bit that are known to have come from its station.</summary>
+internal sealed record Broadcast(InfoBlock Info, double From, double Until);
 
 /// <summary>Frames open with seventeen zeros and a one; then every sixteen bits are followed by a one. A CRC-32 ends them.</summary>
 internal sealed class OotxDecoder
 {
-    private readonly List<byte> _bytes = [];
-    private int _zeros,
-        _bits = -1,
-        _word;
+    public const int Preamble = 18;
+    public const int Group = 17;
 
-    public InfoBlock? Info { get; private set; }
+    private const int LongestPayload = 256;
+
+    /// <summary>Repeats are merged once in this many bits.</summary>
+    private const int MergingInterval = 16;
+
+    /// <summary>For the lengths of payload that stations send.</summary>
+    private readonly OotxRepeats[] _repeats = [new(31), new(33), new(43)];
+    private readonly List<byte> _bytes = [];
+    private int _zeros;
+    private int _bits = -1;
+    private int _word;
+    private long _place;
+    private long _received;
+    private double _frameBegan;
+
+    /// <summary>One for each station that has held this channel, in turn.</summary>
+    public List<Broadcast> Broadcasts { get; } = [];
+
+    public InfoBlock? Info => Broadcasts.LastOrDefault()?.Info;
     public int DamagedFrames { get; private set; }
 
     /// <summary>The checksum of zlib and Ethernet.</summary>
@@ -89,47 +44,117 @@ internal sealed class OotxDecoder
         return ~crc;
     }
 
-    /// <summary>A bit was missed, so the frame in progress is lost.</summary>
-    public void Interrupt() => (_zeros, _bits) = (0, -1);
-
-    public void Add(bool bit)
+    /// <summary>The bits of one whole frame, for a payload of odd length.</summary>
+    public static bool[] Frame(byte[] payload)
     {
-        bool opens = bit && _zeros >= 17;
+        byte[] frame = [(byte)payload.Length, 0, .. payload, 0, 0, 0, 0, 0];
+        BinaryPrimitives.WriteUInt32LittleEndian(frame.AsSpan(^4), Crc32(payload));
+        return
+        [
+            .. new bool[Preamble - 1],
+            true,
+            .. frame
+                .Chunk(2)
+                .SelectMany(pair =>
+                    Enumerable
+                        .Range(0, Group)
+                        .Select(bit => bit == Group - 1 || ((pair[bit / 8] << (bit % 8)) & 0x80) != 0)
+                ),
+        ];
+    }
+
+    /// <summary>Null if the checksum is wrong.</summary>
+    public static byte[]? Payload(byte[] frame, int length) =>
+        Crc32(frame.AsSpan(2, length)) == BinaryPrimitives.ReadUInt32LittleEndian(frame.AsSpan(^4))
+            ? frame[2..(2 + length)]
+            : null;
+
+    /// <summary>So many bits were missed. The frame in progress is lost, but its bits may complete a later repeat.</summary>
+    public void Skip(long bits)
+    {
+        _place += bits;
+        _zeros = bits > 0 ? 0 : _zeros;
+        _bits = bits > 0 ? -1 : _bits;
+    }
+
+    public void Add(bool bit, double time)
+    {
+        Array.ForEach(_repeats, repeats => repeats.Add(_place, bit));
+        _place++;
+        AddInTurn(bit, time);
+        if (
+            ++_received % MergingInterval == 0
+            && _repeats.Select(repeats => repeats.TryRead()).FirstOrDefault(payload => payload is not null)
+                is { } merged
+        )
+        {
+            // Two stations have many bits in common, so merged ones may reach back past a change of station.
+            Accept(merged, from: time, until: time);
+        }
+    }
+
+    private void AddInTurn(bool bit, double time)
+    {
+        bool opens = bit && _zeros >= Preamble - 1;
         _zeros = bit ? 0 : _zeros + 1;
         if (opens)
         {
             _bytes.Clear();
-            (_bits, _word) = (0, 0);
+            _bits = _word = 0;
+            _frameBegan = time;
         }
-        else if (_bits == 16)
+        else if (_bits == Group - 1)
         {
-            (_bits, _word) = (bit ? 0 : -1, 0);
+            _bits = bit ? 0 : -1;
+            _word = 0;
         }
         else if (_bits >= 0)
         {
             _word = (_word << 1) | (bit ? 1 : 0);
-            if (++_bits == 16)
+            if (++_bits == Group - 1)
             {
                 _bytes.AddRange([(byte)(_word >> 8), (byte)_word]);
-                TryFinish();
+                TryFinish(time);
             }
         }
     }
 
-    private void TryFinish()
+    private void TryFinish(double time)
     {
         int length = _bytes[0] | (_bytes[1] << 8);
-        if (length <= 256 && _bytes.Count < 2 + length + length % 2 + 4)
+        if (length <= LongestPayload && _bytes.Count < 2 + length + length % 2 + 4)
         {
             return;
         }
 
         _bits = -1;
-        byte[] frame = [.. _bytes];
-        bool isWhole =
-            length <= 256
-            && Crc32(frame.AsSpan(2, length)) == BinaryPrimitives.ReadUInt32LittleEndian(frame.AsSpan(^4));
-        Info = (isWhole ? InfoBlock.Parse(frame[2..(2 + length)]) : null) ?? Info;
-        DamagedFrames += isWhole ? 0 : 1;
+        if (length <= LongestPayload && Payload([.. _bytes], length) is { } payload)
+        {
+            Accept(payload, _frameBegan, time);
+        }
+        else
+        {
+            DamagedFrames++;
+        }
+    }
+
+    /// <summary>The repeats begin afresh, so that a station that takes this one's place shows.</summary>
+    private void Accept(byte[] payload, double from, double until)
+    {
+        Array.ForEach(_repeats, repeats => repeats.Clear());
+
+        if (InfoBlock.Parse(payload) is not { } info)
+        {
+            return;
+        }
+
+        if (info.Id == Info?.Id)
+        {
+            Broadcasts[^1] = Broadcasts[^1] with { Info = info, Until = until };
+        }
+        else
+        {
+            Broadcasts.Add(new(info, from, until));
+        }
     }
 }

@@ -58,24 +58,48 @@ internal static class Signal
 /// <summary>A station, as far as its signal has revealed it.</summary>
 internal sealed class Emitter(Sensors.SensorKind kind)
 {
+    private Emitter[]? _inTurn;
+
     public Sensors.SensorKind Kind => kind;
 
     /// <summary>Version 2: its channel. Version 1: 0 if it flashes first or alone, 1 if second, null until that is known.</summary>
     public int? Channel { get; set; }
     public OotxDecoder Ootx { get; } = new();
 
+    public InfoBlock? Info
+    {
+        get => field ?? Ootx.Info;
+        init;
+    }
+
     /// <summary>False for what may be stray light.</summary>
     public bool IsConfirmed { get; set; } = true;
+
+    /// <summary>Where one station took another's place, the one that was there at a time; null while it could be either.</summary>
+    public Emitter? At(double time)
+    {
+        List<Broadcast> all = Ootx.Broadcasts;
+        if (all.Count < 2)
+        {
+            return this;
+        }
+
+        _inTurn ??= [.. all.Select(each => new Emitter(kind) { Channel = Channel, Info = each.Info })];
+        return _inTurn
+            .Where((_, i) => (i == 0 || time >= all[i].From) && (i == all.Count - 1 || time <= all[i].Until))
+            .FirstOrDefault();
+    }
 
     /// <summary>At the origin, or else of unknown pose.</summary>
     public Sensors.Sensor ToSensor(string name, bool isOrigin)
     {
         var sensor = new Sensors.Sensor(name, kind)
         {
-            Uid = Ootx.Info?.Uid,
+            Uid = Info?.Uid,
             Channel = Channel ?? 0,
-            Factory1 = Ootx.Info?.First,
-            Factory2 = Ootx.Info?.Second,
+            Factory1 = Info?.First,
+            Factory2 = Info?.Second,
+            Up = Info?.Up,
         };
         return isOrigin
             ? sensor.At(Geometry.Pose.Identity)

@@ -22,7 +22,8 @@ internal sealed class Version2Decoder
 
     public void AddZero(int channel, long tick, bool bit) => _timeline.Add(tick, new(channel, null, bit));
 
-    public void AddHit(int channel, long tick, string target) => _timeline.Add(tick, new(channel, target, false));
+    public void AddHit(int channel, long tick, string target, double width = 0) =>
+        _timeline.Add(tick, new(channel, target, false, width));
 
     public void Finish()
     {
@@ -41,7 +42,7 @@ internal sealed class Version2Decoder
         {
             if (elapsed < rotor.Period)
             {
-                rotor.Hits.Add(new(rotor.Emitter, 0, next.Target, time, Math.Tau * elapsed / rotor.Period));
+                rotor.Hits.Add(new(rotor.Emitter, 0, next.Target, time, Math.Tau * elapsed / rotor.Period, next.Width));
             }
 
             _cycles.Dropped.Add("hit whose rotor zero was missed", elapsed < rotor.Period ? 0 : 1);
@@ -50,10 +51,6 @@ internal sealed class Version2Decoder
         {
             CloseTurn(rotor);
             bool follows = Math.Abs(elapsed - nominal) <= 2000;
-            if (!follows)
-            {
-                rotor.Emitter.Ootx.Interrupt();
-            }
 
             // A zero that is off the beat would turn all of its hits, so they are left out until the beat is found again.
             bool isOffBeat = elapsed < 3.5 * nominal && Math.Abs(Math.IEEERemainder(elapsed, nominal)) > 2000;
@@ -63,7 +60,7 @@ internal sealed class Version2Decoder
                 : isOffBeat ? 0
                 : nominal
             );
-            rotor.Emitter.Ootx.Add(next.Bit);
+            rotor.Listen(time, next.Bit, nominal);
         }
     }
 
@@ -122,13 +119,33 @@ internal sealed class Version2Decoder
     }
 
     /// <summary>A hit, or without a target a rotor zero.</summary>
-    private readonly record struct Event(int Channel, string? Target, bool Bit);
+    private readonly record struct Event(int Channel, string? Target, bool Bit, double Width = 0);
 
     private sealed class Rotor(int channel)
     {
+        /// <summary>In turns.</summary>
+        private const double BeatTolerance = 0.003;
+        private const double DriftPerTurn = 3e-5;
+        private const double LostAfter = 10;
+
+        private double? _lastBit;
+
         public Emitter Emitter { get; } = new(SensorKind.LighthouseV2) { Channel = channel };
         public List<Hit> Hits { get; } = [];
         public double Zero { get; set; } = double.NegativeInfinity;
         public double Period { get; set; }
+
+        /// <summary>Each turn carries one bit, so the time since the last tells how many were missed.</summary>
+        public void Listen(double time, bool bit, double period)
+        {
+            double turns = (time - _lastBit) / period ?? 1;
+            bool isOnBeat = Math.Abs(turns - Math.Round(turns)) < BeatTolerance + DriftPerTurn * turns;
+            if (Math.Round(turns) >= 1 && (isOnBeat || turns > LostAfter))
+            {
+                Emitter.Ootx.Skip((long)Math.Round(turns) - 1);
+                Emitter.Ootx.Add(bit, time);
+                _lastBit = time;
+            }
+        }
     }
 }
