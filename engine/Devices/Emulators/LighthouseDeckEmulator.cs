@@ -94,7 +94,7 @@ internal sealed class LighthouseDeckEmulator : Emulator
         _marked = marks ? Time : _marked;
         return
         [
-            .. Enumerable.Repeat((byte)0xFF, marks ? LighthouseDeckDecoder.FrameLength : 0),
+            .. Enumerable.Repeat((byte)0xFF, marks ? DeckFrames.Length : 0),
             .. _batches.Current.SelectMany(frame => frame),
         ];
     }
@@ -106,12 +106,11 @@ internal sealed class LighthouseDeckEmulator : Emulator
             [.. Enumerable.Range(0, count).Select(i => (byte)((long)Math.Round(value) >> (8 * i)))];
         return
         [
-            (byte)((target.Name[0] - '0') | (bit ? 4 : 0) | (channel << 3 ?? 0x80)),
+            (byte)((target.Name[0] - '0') | (bit ? 4 : 0) | (channel << 3 ?? 0xFC)),
             .. Little(width / 2, 2),
             .. Little(offset / 8, 3),
-            0,
-            0,
-            0,
+            // The bits that were received from the beam.
+            .. Little(channel is null ? 0 : Math.Abs(time) * 7919 % (1 << 16), 3),
             .. Little(time / 2, 3),
         ];
     }

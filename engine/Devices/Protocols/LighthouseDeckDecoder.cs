@@ -3,33 +3,50 @@ using LvmTools.Sensors;
 
 namespace LvmTools.Devices.Protocols;
 
-/// <summary>Bitcraze's Lighthouse deck: twelve bytes per pulse, from stations of either version. Targets are the photodiodes 0 to 3.</summary>
+/// <summary>Bitcraze's Lighthouse deck: a frame per pulse, from stations of either version. Targets are the photodiodes 0 to 3.</summary>
 internal sealed class LighthouseDeckDecoder : Decoder
 {
     public const double TickRate = 24e6;
-    public const int FrameLength = 12;
 
     private const long Modulus = 1 << 24;
 
-    /// <summary>The hits of one sweep lie within this many ticks.</summary>
+    /// <summary>The hits of one sweep lie within this many ticks, and are no more than this many.</summary>
     private const long SweepWidth = 10_000;
+    private const int MostHits = 64;
+
+    /// <summary>Two rotor zeros are the same within this many ticks. One of a later turn is on the beat within this many.</summary>
+    private const long SameZero = 50;
+    private const long OnBeat = 1000;
+
+    /// <summary>After so many turns, a zero is taken whether or not it keeps the old beat.</summary>
+    private const double BeatMemory = 3.5;
+
+    /// <summary>The version is judged from at least so many frames, and again after each so many.</summary>
+    private const int LeastFrames = 24;
+    private const int ReviewFrames = 200;
+
+    /// <summary>In seconds. After this long in the dark, all that was held back comes out.</summary>
+    private const double Darkness = 0.5;
 
     private static readonly string[] Targets = ["0", "1", "2", "3"];
 
     private readonly LighthouseFeed _feed;
-    private readonly byte[] _frame = new byte[FrameLength];
-    private readonly List<Frame> _undecided = [],
-        _sweep = [];
+    private readonly DeckFrames _frames;
+    private readonly List<DeckFrame> _recent = [];
+    private readonly List<DeckFrame> _sweep = [];
+    private readonly Dictionary<int, long> _zeros = [];
     private Version1Decoder? _first;
     private Version2Decoder? _second;
-    private int _filled,
-        _ones;
-    private bool _isInStep;
     private long _firstTick;
+    private double _lastReceived;
     private (long Tick, double Host)? _last;
 
     public LighthouseDeckDecoder(DeviceOptions options)
-        : base(options) => _feed = new(Dropped, Ready, NameOf);
+        : base(options)
+    {
+        _feed = new(Dropped, Ready, NameOf, Warnings);
+        _frames = new(Dropped);
+    }
 
     public override Network? Network => _feed.Network;
 
@@ -37,135 +54,124 @@ internal sealed class LighthouseDeckDecoder : Decoder
     public override double Reached =>
         _last is { } last ? _feed.Start + (last.Tick - _firstTick) / TickRate + 0.04 : base.Reached;
 
+    private SensorKind? Version =>
+        _first is not null ? SensorKind.LighthouseV1
+        : _second is not null ? SensorKind.LighthouseV2
+        : null;
+
     public override void Receive(double time, ReadOnlySpan<byte> bytes)
     {
         Advance(time);
-        foreach (byte next in bytes)
-        {
-            // Twelve bytes of ones mark the boundary of frames. The frame before them may end in ones too.
-            _isInStep |= _ones >= FrameLength && next != 0xFF;
-            _ones = next == 0xFF ? _ones + 1 : 0;
-            if (!_isInStep)
-            {
-                Dropped.Add("byte outside a frame", next == 0xFF ? 0 : 1);
-                continue;
-            }
-
-            _frame[_filled++] = next;
-            if (_filled == FrameLength)
-            {
-                EndFrame(time);
-            }
-        }
+        _lastReceived = time;
+        _frames.Add(bytes).ForEach(frame => Take(time, frame));
     }
 
-    /// <summary>The decoders hold back a few cycles, which come out when the light has been gone for a while.</summary>
     public override void Advance(double time)
     {
-        if (time > _last?.Host + 0.5)
+        if (time > _last?.Host + Darkness)
         {
-            CloseSweep();
-            _first?.Finish();
-            _second?.Finish();
-            (_first, _second, _last) = (null, null, null);
-            Dropped.Add("pulse of no recognizable station", _undecided.Count);
-            _undecided.Clear();
+            Restart();
         }
     }
 
     public override void Break()
     {
-        Advance(double.PositiveInfinity);
-        (_isInStep, _filled, _ones) = (false, 0, 0);
+        _frames.Add([], isEnd: true).ForEach(frame => Take(_lastReceived, frame));
+        Restart();
     }
 
-    private void EndFrame(double time)
+    /// <summary>Only version 2 tells the time since rotor zero. Near a station its hits are as wide as version 1's flashes.</summary>
+    private static SensorKind? Judge(List<DeckFrame> frames)
     {
-        _filled = 0;
-        int Field(int at) => _frame[at] | (_frame[at + 1] << 8) | (_frame[at + 2] << 16);
-        if (_ones >= FrameLength || ((_frame[5] | _frame[8]) & 0xFE) != 0)
+        const int FramesPerTimedOne = 16;
+        const int LeastTimed = 4;
+        const int LeastFlashes = 8;
+        int timed = frames.Count(frame => frame.IsTimed);
+        if (timed >= Math.Max(LeastTimed, frames.Count / FramesPerTimedOne))
         {
-            _isInStep = _ones >= FrameLength;
-            Dropped.Add("damaged frame", _isInStep ? 0 : 1);
-            return;
+            return SensorKind.LighthouseV2;
         }
 
+        return timed < 2 && frames.Count(frame => frame.Width is > 1350 and < 3600) >= LeastFlashes
+            ? SensorKind.LighthouseV1
+            : null;
+    }
+
+    private void Restart()
+    {
+        Dropped.Add("pulse of no recognizable station", Version is null ? _recent.Count : 0);
+        CloseSweep();
+        _first?.Finish();
+        _second?.Finish();
+        _first = null;
+        _second = null;
+        _last = null;
+        _recent.Clear();
+        _zeros.Clear();
+    }
+
+    private void Take(double time, DeckFrame frame)
+    {
         // The clock wraps every 0.7 s. Pulses overtake each other only slightly, so any larger step is forward.
         const long Slack = Modulus / 16;
         long tick = _last is { } last
-            ? last.Tick + ((Field(9) - last.Tick + Slack) & (Modulus - 1)) - Slack
-            : (1L << 40) + Field(9);
-        (_feed.Start, _firstTick) = _last is null ? (time, tick) : (_feed.Start, _firstTick);
+            ? last.Tick + ((frame.Tick - last.Tick + Slack) & (Modulus - 1)) - Slack
+            : (1L << 40) + frame.Tick;
+        if (_last is null)
+        {
+            _feed.Start = time;
+            _firstTick = tick;
+        }
+
         _last = (tick, time);
-        Take(
-            new(
-                Targets[_frame[0] & 3],
-                tick,
-                _frame[1] | (_frame[2] << 8),
-                _frame[0] < 0x80 ? _frame[0] >> 3 : null,
-                (_frame[0] & 4) != 0,
-                4 * Field(3)
-            )
-        );
+        _recent.Add(frame with { Tick = tick });
+        if (Version is not null)
+        {
+            Decode(_recent[^1]);
+        }
+        else if (_recent.Count >= LeastFrames && Judge(_recent) is { } version)
+        {
+            _first = version == SensorKind.LighthouseV1 ? new(TickRate, _feed.Cycles) : null;
+            _second = version == SensorKind.LighthouseV2 ? new(TickRate, _feed.Cycles) : null;
+            _recent.ForEach(Decode);
+        }
+
+        if (_recent.Count >= ReviewFrames && (Version is null || (Judge(_recent) ?? Version) != Version))
+        {
+            Restart();
+        }
+
+        _recent.RemoveRange(0, _recent.Count >= ReviewFrames ? _recent.Count : 0);
     }
 
-    private void Take(Frame frame)
+    private void Decode(DeckFrame frame)
     {
         if (_first is not null)
         {
-            _first.Add(new(frame.Target, frame.Tick, frame.Width));
+            _first.Add(new(Targets[frame.Diode], frame.Tick, frame.Width));
+            return;
         }
-        else if (_second is not null)
-        {
-            if (_sweep.Count > 0 && (Math.Abs(frame.Tick - _sweep[0].Tick) > SweepWidth || _sweep.Count > 64))
-            {
-                CloseSweep();
-            }
 
-            _sweep.Add(frame);
-        }
-        else
+        if (_sweep.Count > 0 && (Math.Abs(frame.Tick - _sweep[0].Tick) > SweepWidth || _sweep.Count > MostHits))
         {
-            Decide(frame);
+            CloseSweep();
         }
-    }
 
-    /// <summary>Only version 1 has flashes, and only version 2 tells the time since rotor zero.</summary>
-    private void Decide(Frame frame)
-    {
-        _undecided.Add(frame);
-        _first = _undecided.Count(each => each.Width is > 1350 and < 3600) >= 8 ? new(TickRate, _feed.Cycles) : null;
-        _second =
-            _first is null
-            && _undecided.Count >= 24
-            && _undecided.Count(each => each is { Channel: not null, Offset: > 0 }) >= 4
-                ? new(TickRate, _feed.Cycles)
-                : null;
-        if (_first is not null || _second is not null || _undecided.Count >= 200)
-        {
-            Frame[] held = [.. _undecided];
-            _undecided.Clear();
-            if (_first is null && _second is null)
-            {
-                Dropped.Add("pulse of no recognizable station", held.Length);
-                _last = null;
-                return;
-            }
-
-            Array.ForEach(held, Take);
-        }
+        _sweep.Add(frame);
     }
 
     /// <summary>The first hit of a sweep has no channel, and usually only one has an offset; they share both.</summary>
     private void CloseSweep()
     {
-        if (
-            _sweep.Select(frame => frame.Channel).OfType<int>().Distinct().ToArray() is [var channel]
-            && _sweep.Find(frame => frame is { Channel: not null, Offset: > 0 }) is { } timed
-        )
+        if (_sweep.Select(frame => frame.Channel).OfType<int>().Distinct().ToArray() is [var channel])
         {
-            _second!.AddZero(channel, timed.Tick - timed.Offset, timed.Bit);
-            _sweep.ForEach(frame => _second.AddHit(channel, frame.Tick, frame.Target));
+            if (Timekeeper(channel) is { } timed)
+            {
+                _zeros[channel] = timed.Tick - timed.Offset;
+                _second!.AddZero(channel, _zeros[channel], timed.Bit);
+            }
+
+            _sweep.ForEach(frame => _second!.AddHit(channel, frame.Tick, Targets[frame.Diode], frame.Width));
         }
         else
         {
@@ -175,5 +181,20 @@ internal sealed class LighthouseDeckDecoder : Decoder
         _sweep.Clear();
     }
 
-    private sealed record Frame(string Target, long Tick, int Width, int? Channel, bool Bit, int Offset);
+    /// <summary>The frame whose rotor zero keeps the beat, and has the most votes. Without one, the turn's other sweep gives the zero.</summary>
+    private DeckFrame? Timekeeper(int channel)
+    {
+        static long Zero(DeckFrame frame) => frame.Tick - frame.Offset;
+        double period = Signal.Period(channel) * TickRate / Signal.TickRate;
+        bool KeepsBeat(DeckFrame frame)
+        {
+            double elapsed = _zeros.TryGetValue(channel, out long last) ? Zero(frame) - last : double.PositiveInfinity;
+            return elapsed > BeatMemory * period
+                || Math.Abs(Math.IEEERemainder(elapsed, period)) < (elapsed < period / 2 ? SameZero : OnBeat);
+        }
+
+        DeckFrame[] timed = [.. _sweep.Where(frame => frame.IsTimed && KeepsBeat(frame))];
+        int Votes(DeckFrame frame) => timed.Count(other => Math.Abs(Zero(other) - Zero(frame)) < SameZero);
+        return timed.MaxBy(Votes) is { } best && 2 * Votes(best) > timed.Length ? best : null;
+    }
 }
