@@ -12,6 +12,11 @@ public static class NetworkFile
     {
         options ??= new();
         string opening = InputFile.Opening(path);
+        if (SurviveConfig.Recognizes(opening) && !opening.Contains("LvmTools.", StringComparison.Ordinal))
+        {
+            return SurviveConfig.Read(path, options.Listener);
+        }
+
         return opening.StartsWith('{') || path.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
                 ? NetworkJson.Read(path, options)
             : IsYaml(path) || opening.Contains(BitcrazeYaml.Type, StringComparison.Ordinal)

@@ -38,6 +38,7 @@ internal static class NetworkTable
     ];
 
     private static readonly Field Over = new("point");
+    private static readonly Field[] Up = [.. "xyz".Select(axis => new Field($"up_{axis}", Dimension.Number))];
     private static readonly Field Echoes = new("has_echoes");
     private static readonly Field Temperature = new("temperature_c", Dimension.Temperature);
 
@@ -97,6 +98,7 @@ internal static class NetworkTable
         // The prefix keeps a spreadsheet from reading an id such as 0012E400 as a number.
         new(Uid, s => s.Uid is null ? null : "0x" + s.Uid),
         new(Channel, s => s.Channel),
+        .. Up.Select((field, axis) => new Cell<Sensor>(field, s => s.Up?[axis])),
         .. Factory.SelectMany(
             (fields, sweep) =>
                 fields.Select(
@@ -181,6 +183,7 @@ internal static class NetworkTable
             FieldOfViewElevation = row.Positive(ViewElevation),
             Uid = row.OptionalName(Uid)?.Replace("0x", "", StringComparison.Ordinal),
             Channel = (int?)row.Optional(Channel),
+            Up = row.Vector(Up[0], Up[1], Up[2]) is { Length: > 0 } up ? up : null,
             Factory1 = ReadFactory(row, Factory[0]),
             Factory2 = ReadFactory(row, Factory[1]),
         };

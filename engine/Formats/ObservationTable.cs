@@ -28,6 +28,13 @@ internal static class ObservationTable
 
     private static readonly Field AirTemperature = new("air_temperature_c", Dimension.Temperature);
 
+    private static readonly Field[] Weather =
+    [
+        new("weather_temperature_c", Dimension.Temperature) { MayBeOther = true },
+        new("weather_pressure_hpa", Dimension.Number) { MayBeOther = true },
+        new("weather_humidity_percent", Dimension.Number) { MayBeOther = true },
+    ];
+
     private static readonly Field Azimuth = new("azimuth_deg", Dimension.Angle);
     private static readonly Field Clockwise = new("hz_deg", Dimension.Angle)
     {
@@ -65,6 +72,7 @@ internal static class ObservationTable
             Zenith,
             Clockwise,
             .. Local,
+            .. Weather,
             SigmaPpm,
             TargetHeight,
             InstrumentHeight,
@@ -90,6 +98,9 @@ internal static class ObservationTable
                 )),
             new(SigmaPpm, row => row.Readings.Max(reading => reading.SigmaPpm)),
             new(AirTemperature, row => row.Readings[0].AirTemperature),
+            new(Weather[0], row => row.Readings[0].Weather?.Temperature),
+            new(Weather[1], row => row.Readings[0].Weather?.Pressure),
+            new(Weather[2], row => row.Readings[0].Weather?.Humidity),
             new(TargetHeight, row => row.Readings[0].Height is not 0 and var height ? height : null),
             .. Columns
                 .Where(column => column.Motion is not null)
@@ -126,6 +137,9 @@ internal static class ObservationTable
             target = row.OptionalName(TargetName) ?? "";
         double height = (row.Optional(TargetHeight) ?? 0) - (row.Optional(InstrumentHeight) ?? 0);
         double? air = Celsius(row, AirTemperature);
+        Weather? weather = row.Optional(Weather[0]) is { } celsius
+            ? new(celsius, row.Optional(Weather[1]) ?? double.NaN, row.Optional(Weather[2]) ?? double.NaN)
+            : null;
         List<Reading> readings = new(2);
         void Add(QuantityColumns column, double value)
         {
@@ -141,6 +155,7 @@ internal static class ObservationTable
                     SigmaPpm = ppm,
                     Height = height,
                     AirTemperature = air,
+                    Weather = weather,
                     Motion = column.Motion is null ? 0 : row.Optional(column.Motion) ?? 0,
                     Source = row.Source,
                 }
