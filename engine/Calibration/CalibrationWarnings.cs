@@ -30,7 +30,8 @@ internal static class CalibrationWarnings
         "Its mirror image beyond the beacons fits about as well; the side of the other points was taken.";
 
     public const string OtherPlace = "Another position fits the readings about as well.";
-    public const string NotPlaced = "This station shares too few points with the others to be placed and oriented.";
+    public const string NotPlaced =
+        "This station has too few good readings in common with the others to be placed and oriented.";
     public const string NoRelief =
         "No reading shows a height, so the network is solved in the plane, and distances count as horizontal. -Planar says so.";
     public const string LeftHanded =
@@ -73,7 +74,7 @@ internal static class CalibrationWarnings
 
     public static string? StationsSetAside(IEnumerable<Node> stations) =>
         About(stations.Select(station => station.Name), names =>
-            $"Set aside, since they share too few points with the other sensors: {names}. The rest is solved without their readings."
+            $"Set aside, since they share too few points with the other sensors, or only readings that disagree: {names}. The rest is solved without their readings."
         );
 
     public static string? Elsewhere(IEnumerable<Fix> points) =>
@@ -104,7 +105,7 @@ internal static class CalibrationWarnings
 
     public static string? AmbiguousSensors(IEnumerable<Node> sensors) =>
         About(sensors.Select(sensor => sensor.Name), names =>
-            $"Another pose fits about as well for {names}. Add points outside the plane of those that it sees."
+            $"Another pose fits about as well for {names}. Add points outside the plane of those that it sees, or show the body in other places."
         );
 
     public static string? Suspects(Residual[] suspects, bool wereToBeDropped)

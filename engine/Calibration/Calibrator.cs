@@ -196,6 +196,18 @@ public static class Calibrator
     )
     {
         Adjustment adjustment = new NetworkFitter(options, findings, listener).Fit(layout, conflict);
+        if (Repeats.DoubtfulStation(adjustment) is { } doubtful)
+        {
+            return InSpace(
+                layout.Survey with
+                {
+                    SetAside = [.. layout.Survey.SetAside, doubtful.Index],
+                },
+                options,
+                listener
+            );
+        }
+
         return new ResultBuilder(adjustment, findings, options, listener).Build();
     }
 }

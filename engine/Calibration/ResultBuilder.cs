@@ -26,8 +26,10 @@ internal sealed class ResultBuilder(
         RequireUsable();
         Ambiguities? ambiguities = _layout.Survey.IsSurveyed ? null : new(adjustment);
         bool flexes = ambiguities?.Flexes() ?? false;
-        Node[] ambiguous = ambiguities?.Sensors()
-            ?? Array.FindAll(_sensors, sensor => findings.Elsewhere.Contains(sensor.Index));
+        Node[] ambiguous =
+        [
+            .. _sensors.Where(sensor => findings.Elsewhere.Contains(sensor.Index)).Union(ambiguities?.Sensors() ?? []),
+        ];
         Residual[] residuals = [.. adjustment.Rows.Select(adjustment.ToResidual)];
 
         FlatList<Fix> points = Points(residuals, ambiguities?.Points() ?? findings.Elsewhere);

@@ -25,8 +25,14 @@ internal sealed class SpatialStart
             listener
         );
         Unframed = search.Run();
+        int[] doubted = OtherPoses.Settle(Unframed);
         Framed = Unframed.Copy();
-        Findings = new() { IsMirrorAmbiguous = new Framing(Framed, options).Apply(), Rivals = [.. search.Rivals] };
+        Findings = new()
+        {
+            IsMirrorAmbiguous = new Framing(Framed, options).Apply(),
+            Rivals = [.. search.Rivals],
+            Elsewhere = [.. doubted],
+        };
     }
 
     /// <summary>Before anything was forced onto it.</summary>
