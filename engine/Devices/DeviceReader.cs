@@ -21,12 +21,19 @@ internal sealed class DeviceReader(Device device, AcquisitionOptions options, IL
 
     public bool HasEnded { get; private set; }
 
-    /// <summary>Lets all that arrived before now go by. It is still decoded, so that headers and info blocks are not missed.</summary>
-    public void SkipToNow()
+    /// <summary>Where fresh readings are wanted, lets all that arrived before now go by. It is still decoded, so that headers and info blocks are not missed.</summary>
+    public void Begin()
     {
-        if (device.Link.Mark())
+        device.Decoder.Demand = new(
+            options.Timeout,
+            options.Aims.TryGetValue(device, out Geometry.Vec3 aim) ? aim : null
+        );
+        bool isFresh = options.Fresh || (device.Decoder.AnswersRequests && device.Link is not ReplayLink);
+        if (isFresh && device.Link.Mark())
         {
-            while (device.Pump(listener) is { } kind && kind != ChunkKind.Mark)
+            // What an instrument said of an earlier command's measurement is no warning for this one.
+            IListener told = device.Decoder.AnswersRequests ? new QuietListener(listener.Cancellation) : listener;
+            while (device.Pump(told) is { } kind && kind != ChunkKind.Mark)
             {
                 device.Decoder.Ready.Clear();
             }
@@ -84,19 +91,15 @@ internal sealed class DeviceReader(Device device, AcquisitionOptions options, IL
     /// <summary>Does one step; false if there is nothing to do but wait.</summary>
     private bool Advance()
     {
-        bool isLive = device.Link is LiveLink;
         try
         {
-            if (
-                device.Decoder.Request(isLive ? LiveLink.Now : device.Link.Clock) is { } request
-                && !(device.Link.Clock > _deadline)
-            )
+            if (!(device.Link.Clock > _deadline))
             {
-                device.Send(request);
+                device.Ask();
             }
 
             bool hasEvent = device.Pump(listener) is not null;
-            double now = isLive ? LiveLink.Now : device.Link.Clock;
+            double now = device.Now;
             _deadline = double.IsNaN(_deadline) ? now + (options.Duration ?? double.PositiveInfinity) : _deadline;
             _waitingSince = double.IsNaN(_waitingSince) ? now : _waitingSince;
             if (double.IsPositiveInfinity(device.Link.Clock) || device.Link.Clock > _deadline)

@@ -43,20 +43,28 @@ internal sealed class CricketEmulator : Emulator
     }
 }
 
-/// <summary>Like the real tag, it is silent until its shell is opened and told "lec".</summary>
+/// <summary>A tag whose shell is open and whose stream was last switched off. A bare Enter repeats that "lec".</summary>
 internal sealed class Dwm1001Emulator : Emulator
 {
     private readonly Scene _scene;
     private readonly string _target;
     private readonly Dictionary<string, string> _ids;
     private string _answer = "";
+    private string _lastCommand = "lec";
     private bool _isStreaming;
 
     public Dwm1001Emulator(Scene scene, DeviceOptions options) =>
         (_scene, _target, _ids) = (scene, options.Target, NumberBeacons(scene, n => Invariant($"{0x1A00 + n:X4}")));
 
-    public override void Receive(string text) =>
-        (_answer, _isStreaming) = text == "lec\r" ? ("lec\r\n", true) : ("\r\ndwm> ", _isStreaming);
+    public override void Receive(string text)
+    {
+        foreach (string line in text.Split('\r').SkipLast(1))
+        {
+            _lastCommand = line == "" ? _lastCommand : line;
+            _isStreaming ^= _lastCommand == "lec";
+            _answer += line + "\r\ndwm> ";
+        }
+    }
 
     public override byte[] Next()
     {
@@ -80,38 +88,48 @@ internal sealed class Dwm1001Emulator : Emulator
     }
 }
 
+/// <summary>Like the real instrument, it answers a fetch with the present angles and the last distance, however old.</summary>
 internal sealed class GeoComEmulator : Emulator
 {
     private readonly Scene _scene;
-    private readonly string _sensor,
-        _target;
+    private readonly string _sensor;
+    private readonly string _target;
     private string _answer = "";
+    private double? _distance;
 
     public GeoComEmulator(Scene scene, DeviceOptions options)
     {
-        Sensor[] stations = [.. scene.Network.Sensors.Where(sensor => sensor.Kind == SensorKind.Polar)];
-        Sensor station = Array.Find(stations, sensor => sensor.Name == options.Sensor)
-            ?? stations.FirstOrDefault()
-            ?? throw new LvmException("A total station is a sensor of kind Polar, but the network has none.");
-        (_scene, _sensor, _target, Names[options.Sensor]) = (scene, station.Name, options.Target, station.Name);
+        _scene = scene;
+        _sensor = PolarStation(scene, options).Name;
+        _target = options.Target;
     }
 
-    public override void Receive(string text) =>
+    public override void Receive(string text)
+    {
+        Reading[] seen = Array.FindAll(_scene.Observe(), reading =>
+            reading.Sensor == _sensor && reading.Target == _target && reading.Quantity != Quantity.ReturnDistance
+        );
+        if (!text.StartsWith("%R1Q,2108", StringComparison.Ordinal))
+        {
+            _distance = seen.FirstOrDefault()?.Value;
+            _answer += "%R1P,0,0:0\r\n";
+            return;
+        }
+
         _answer +=
-            !text.StartsWith("%R1Q,2108", StringComparison.Ordinal) ? "%R1P,0,0:0\r\n"
-            : Array.FindAll(_scene.Observe(), reading =>
-                reading.Sensor == _sensor && reading.Target == _target && reading.Quantity != Quantity.ReturnDistance
-            )
-                is [var distance, var azimuth, var elevation]
+            seen is [_, var azimuth, var elevation] && _distance is { } distance
                 ? Invariant(
-                    $"%R1P,0,0:0,{Angle.WrapPositive(-azimuth.Value * Angle.Degree):F12},{Angle.WrapPositive((90 - elevation.Value) * Angle.Degree):F12},{distance.Value / 1000:F6}\r\n"
+                    $"%R1P,0,0:0,{Angle.WrapPositive(-azimuth.Value * Angle.Degree):F12},{Angle.WrapPositive((90 - elevation.Value) * Angle.Degree):F12},{distance / 1000:F6}\r\n"
                 )
-            : "%R1P,0,0:1292,0,0,0\r\n";
+                : "%R1P,0,0:1292,0,0,0\r\n";
+    }
 
     public override byte[] Next()
     {
-        (string text, _answer, Time) = (_answer, "", Time + 0.25);
-        return Bytes(text);
+        Time += 0.25;
+        byte[] bytes = Bytes(_answer);
+        _answer = "";
+        return bytes;
     }
 }
 

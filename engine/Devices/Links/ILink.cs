@@ -31,7 +31,11 @@ internal interface ILink : IDisposable
     /// <summary>Null if nothing is waiting. Throws once a broken link has given all that it had.</summary>
     Chunk? Take();
 
-    void Send(byte[] bytes);
+    /// <summary>Whether all that has arrived has been taken.</summary>
+    bool IsDrained => true;
+
+    /// <returns>False if there is nothing to send it on.</returns>
+    bool Send(byte[] bytes);
 
     /// <summary>Puts a mark after all that has arrived so far. False if no mark will come.</summary>
     bool Mark();

@@ -44,6 +44,17 @@ internal sealed class LiveLink : ILink
     public bool IsOpen => _wire is not null;
     public WaitHandle Signal => _signal;
 
+    public bool IsDrained
+    {
+        get
+        {
+            lock (_lock)
+            {
+                return _waiting.Count == 0;
+            }
+        }
+    }
+
     public double Clock
     {
         get
@@ -91,11 +102,22 @@ internal sealed class LiveLink : ILink
         }
     }
 
-    public void Send(byte[] bytes)
+    public bool Send(byte[] bytes)
     {
+        if (_wire is not { } wire)
+        {
+            return false;
+        }
+
+        // It is recorded first, lest its answer be recorded before it.
+        lock (_lock)
+        {
+            _recorder?.Write(new(ChunkKind.Sent, Now, bytes));
+        }
+
         try
         {
-            _wire?.Write(bytes);
+            wire.Write(bytes);
         }
         catch (Exception error)
             when (error
@@ -106,13 +128,9 @@ internal sealed class LiveLink : ILink
             )
         {
             // The reading thread reports a broken wire, after all that came before it; an unanswered request times out.
-            return;
         }
 
-        lock (_lock)
-        {
-            _recorder?.Write(new(ChunkKind.Sent, Now, bytes));
-        }
+        return true;
     }
 
     public void PostAir(byte[] celsius) => Post(ChunkKind.Air, celsius);

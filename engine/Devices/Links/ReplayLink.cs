@@ -43,7 +43,7 @@ internal sealed class ReplayLink : ILink
         return hasMore ? _chunks.Current : null;
     }
 
-    public void Send(byte[] bytes) { }
+    public bool Send(byte[] bytes) => false;
 
     public void PostAir(byte[] celsius) =>
         throw new LvmException("A replay keeps its own temperatures. Give -Temperature when you open it.");

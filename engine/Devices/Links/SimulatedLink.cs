@@ -26,10 +26,11 @@ internal sealed class SimulatedLink(Emulator emulator, Recorder? recorder) : ILi
         return chunk;
     }
 
-    public void Send(byte[] bytes)
+    public bool Send(byte[] bytes)
     {
         recorder?.Write(new(ChunkKind.Sent, Math.Round(Clock, 6), bytes));
-        emulator.Receive(System.Text.Encoding.ASCII.GetString(bytes));
+        emulator.Receive(bytes);
+        return true;
     }
 
     public void PostAir(byte[] celsius) => _air = celsius;

@@ -7,9 +7,9 @@ internal sealed class TcpWire : IWire
     private readonly Socket _socket;
 
     /// <param name="address">host:port.</param>
-    public TcpWire(string address, CancellationToken cancellation)
+    public TcpWire(string address, int? usualPort, CancellationToken cancellation)
     {
-        if (!Uri.TryCreate($"tcp://{address}", UriKind.Absolute, out Uri? uri) || uri.Port <= 0)
+        if (!Uri.TryCreate($"tcp://{address}", UriKind.Absolute, out Uri? uri) || (uri.Port <= 0 && usualPort is null))
         {
             throw new LvmException($"{Words.Quote(address)} is not an address. Write it as host:port.");
         }
@@ -20,7 +20,11 @@ internal sealed class TcpWire : IWire
         try
         {
             _socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
-            _socket.ConnectAsync(uri.DnsSafeHost, uri.Port, patience.Token).AsTask().GetAwaiter().GetResult();
+            _socket
+                .ConnectAsync(uri.DnsSafeHost, uri.Port > 0 ? uri.Port : usualPort!.Value, patience.Token)
+                .AsTask()
+                .GetAwaiter()
+                .GetResult();
         }
         catch (Exception error) when (error is SocketException or OperationCanceledException)
         {

@@ -5,9 +5,14 @@ namespace LvmTools.Devices.Protocols;
 /// <summary>An observation with the time at which the host received its first reading.</summary>
 internal readonly record struct Arrival(double Clock, Observation Observation);
 
+/// <summary>What the present command wants of a device.</summary>
+/// <param name="Timeout">In seconds; 0 for none.</param>
+/// <param name="Aim">Where a tracker is to point, in its own frame.</param>
+internal sealed record Demand(double Timeout, Geometry.Vec3? Aim = null, bool Measures = true);
+
 /// <summary>
-/// Turns a protocol's bytes into observations. What comes out depends only on the bytes and their times, never on what was sent,
-/// so that a replay gives the same.
+/// Turns a protocol's bytes into observations. What comes out depends only on what a recording holds, so that a replay
+/// gives the same.
 /// </summary>
 internal abstract class Decoder(DeviceOptions options)
 {
@@ -29,6 +34,14 @@ internal abstract class Decoder(DeviceOptions options)
     /// <summary>In °C, if it has been given since the device was connected.</summary>
     public double? AirTemperature { get; set; }
 
+    public Demand Demand { get; set; } = new(0);
+
+    /// <summary>Whether it measures only when asked, so that anything from before a command answers an earlier one.</summary>
+    public virtual bool AnswersRequests => false;
+
+    /// <summary>Whether the stream can be found again only by connecting anew.</summary>
+    public virtual bool NeedsRestart => false;
+
     protected DeviceOptions Options => options;
 
     /// <summary>Whether it turns times of flight into ranges itself, which must then not be corrected again.</summary>
@@ -44,6 +57,7 @@ internal abstract class Decoder(DeviceOptions options)
             Protocol.LighthouseDeck => (new LighthouseDeckDecoder(options), 230_400),
             Protocol.Csv => (new CsvDecoder(options), 115_200),
             Protocol.Carriage => (new CarriageDecoder(options), 115_200),
+            Protocol.EmScon => (new EmScon.EmSconDecoder(options), 115_200),
             _ => throw new LvmException("There is no such protocol."),
         };
 
@@ -56,7 +70,14 @@ internal abstract class Decoder(DeviceOptions options)
     public virtual void Advance(double time) { }
 
     /// <summary>What to send now, while somebody waits for an observation.</summary>
-    public virtual string? Request(double time) => null;
+    public virtual byte[]? Request(double time) => null;
+
+    public virtual void Sent(double time, byte[] bytes) { }
+
+    /// <summary>A new command has begun, so whatever was asked before is no longer wanted.</summary>
+    public virtual void Mark() { }
+
+    protected static byte[] Ascii(string text) => System.Text.Encoding.ASCII.GetBytes(text);
 
     protected string NameOf(string id) => options.Names.GetValueOrDefault(id, id);
 

@@ -13,34 +13,55 @@ internal sealed partial class Dwm1001Decoder(DeviceOptions options) : LineDecode
     /// <summary>Always two decimals, which is what shows a number to be whole.</summary>
     private const string Metres = @"-?[0-9]{1,5}\.[0-9]{2}";
 
+    /// <summary>A command that changes nothing, however often it is repeated.</summary>
+    private const string Uptime = "ut";
+
+    /// <summary>In seconds.</summary>
+    private const double Listening = 1.2;
+    private const double PromptWait = 0.5;
+    private const double FirstStreamWait = 3;
+
     private readonly SortedDictionary<string, Sensor> _anchors = new(StringComparer.Ordinal);
-    private double _quietSince = double.NaN;
-    private bool _isStreaming,
-        _hasKnocked;
+    private double _nextTry = double.NaN;
+    private double _streamWait = FirstStreamWait;
+    private bool _isStreaming;
+    private bool _hasProbed;
+    private bool _hasShell;
 
     public override Network? Network => _anchors.Count == 0 ? null : new(_anchors.Values);
 
-    /// <summary>Sending "lec" to a tag that is already streaming could switch it off, so listen first.</summary>
-    public override string? Request(double time)
+    /// <summary>"lec" switches the stream on or off, and in an open shell a bare Enter repeats it. So listen first, and then ask for a prompt.</summary>
+    public override byte[]? Request(double time)
     {
-        _quietSince = double.IsNaN(_quietSince) ? time : _quietSince;
-        if (
-            _isStreaming
-            || (_hasKnocked ? !Unfinished.EndsWith("dwm> "u8) && time < _quietSince + 1.5 : time < _quietSince + 1.2)
-        )
+        _nextTry = double.IsNaN(_nextTry) ? time + Listening : _nextTry;
+        bool hasPrompt = Unfinished.EndsWith("dwm> "u8);
+        if (_isStreaming || (time < _nextTry && !(hasPrompt && _hasProbed && !_hasShell)))
         {
             return null;
         }
 
-        // One byte wakes the module and two open its shell.
-        (_hasKnocked, _quietSince) = (!_hasKnocked, _hasKnocked ? time + 3 : time);
-        return _hasKnocked ? "\r\r\r" : "lec\r";
+        _hasShell |= hasPrompt;
+        if (_hasShell)
+        {
+            // The stream may be slow and not off, so each try waits longer.
+            _nextTry = time + _streamWait;
+            _streamWait *= 2;
+            return Ascii("lec\r");
+        }
+
+        // One byte wakes a module that has no shell, and two Enters open it.
+        string knock = _hasProbed ? "\0\r\r" : Uptime + "\r";
+        _nextTry = time + (_hasProbed ? Listening : PromptWait);
+        _hasProbed = true;
+        return Ascii(knock);
     }
 
     public override void Break()
     {
         base.Break();
-        (_isStreaming, _hasKnocked, _quietSince) = (false, false, double.NaN);
+        _isStreaming = _hasProbed = _hasShell = false;
+        _nextTry = double.NaN;
+        _streamWait = FirstStreamWait;
     }
 
     protected override string? Read(double time, string line)
@@ -49,7 +70,7 @@ internal sealed partial class Dwm1001Decoder(DeviceOptions options) : LineDecode
         Match match = line.StartsWith("DIST", StringComparison.Ordinal) ? Lec().Match(line) : Les().Match(line);
         if (!match.Success)
         {
-            return line is "" or "lec" ? null
+            return line is "" or "lec" or Uptime || line.Contains("uptime", StringComparison.Ordinal) ? null
                 : line.StartsWith("POS", StringComparison.Ordinal) ? "position without ranges"
                 : "half, spliced or other line";
         }

@@ -9,33 +9,60 @@ namespace LvmTools.Devices.Protocols;
 /// <summary>A Leica total station over GeoCOM. Each observation takes two requests: start a distance, then fetch it with the angles.</summary>
 internal sealed partial class GeoComDecoder(DeviceOptions options) : LineDecoder(options)
 {
-    private const string StartDistance = "%R1Q,2008:1,1\r\n",
-        Fetch = "%R1Q,2108:3000,1\r\n";
+    private const string StartDistance = "%R1Q,2008:1,1\r\n";
 
-    /// <summary>A request is given up after this many seconds; the instrument itself waits three for a distance.</summary>
+    /// <summary>In seconds: how long a reply may take beyond the instrument's own wait, and the pause after a refusal.</summary>
     private const double Patience = 4;
+    private const double Pause = 0.2;
 
-    private readonly HashSet<int> _reported = [];
-    private string _next = StartDistance;
-    private string? _outstanding;
+    /// <summary>The instrument waits for a distance for this share of the timeout, and at most so many seconds.</summary>
+    private const double WaitingShare = 0.8;
+    private const double LongestWait = 30;
+
+    /// <summary>A fetch gives the last distance with the present angles, so it must follow its start within this many seconds.</summary>
+    private const double Freshness = 1;
+
+    private Step _step;
+    private bool _isStale;
     private double _notBefore = double.NegativeInfinity;
+    private int _measurements;
 
-    public override string? Request(double time)
+    private enum Step
     {
-        if (time < _notBefore)
-        {
-            return null;
-        }
-
-        // A fetch without a fresh start would return the last distance with new angles.
-        (_outstanding, _next, _notBefore) = (_next, StartDistance, time + Patience);
-        return _outstanding;
+        Idle,
+        Starting,
+        Started,
+        Fetching,
     }
+
+    public override bool AnswersRequests => true;
+
+    private double Wait => Demand.Timeout > 0 ? Math.Min(WaitingShare * Demand.Timeout, LongestWait) : LongestWait;
+
+    public override byte[]? Request(double time)
+    {
+        bool mayFetch = _step == Step.Started && !_isStale && time < _notBefore + Freshness;
+        return time < _notBefore
+            ? null
+            : Ascii(mayFetch ? Invariant($"%R1Q,2108:{1000 * Wait:0},1\r\n") : StartDistance);
+    }
+
+    public override void Sent(double time, byte[] bytes)
+    {
+        bool isStart = bytes.AsSpan().SequenceEqual(Ascii(StartDistance));
+        _step = isStart ? Step.Starting : Step.Fetching;
+        _isStale &= !isStart;
+        _notBefore = time + Patience + (isStart ? 0 : Wait);
+    }
+
+    public override void Mark() => _isStale = _step != Step.Idle;
 
     public override void Break()
     {
         base.Break();
-        (_next, _outstanding, _notBefore) = (StartDistance, null, double.NegativeInfinity);
+        _step = Step.Idle;
+        _isStale = false;
+        _notBefore = double.NegativeInfinity;
     }
 
     protected override string? Read(double time, string line)
@@ -55,17 +82,31 @@ internal sealed partial class GeoComDecoder(DeviceOptions options) : LineDecoder
         ];
         (bool hasAngles, bool hasDistance, string meaning) =
             link != 0 ? (false, false, "the request did not get through") : Meaning(code);
-        if (code != 0 && _reported.Add(code))
+        // Replies come in turn, so one of the wrong kind answers a request that was given up.
+        if (values.Length > 0 ? _step == Step.Starting : code == 0 && _step == Step.Fetching)
         {
-            Warnings.Enqueue(Invariant($"The instrument answered with code {code}: {meaning}."));
+            return null;
         }
 
-        (_next, _outstanding, _notBefore) = (
-            _outstanding == StartDistance && values.Length == 0 && hasAngles ? Fetch : StartDistance,
-            null,
-            hasAngles ? time : time + 0.2
-        );
-        if (!hasAngles || values.Length == 0)
+        _step = _step == Step.Starting && hasAngles ? Step.Started : Step.Idle;
+        _notBefore = hasAngles ? time : time + Pause;
+        if (_isStale)
+        {
+            return null;
+        }
+
+        bool gives = hasAngles && values.Length > 0;
+        _measurements += gives ? 1 : 0;
+        if (code != 0 && (gives || !hasAngles))
+        {
+            Warnings.Enqueue(
+                Invariant(
+                    $"{(gives ? $"Measurement {_measurements} came" : "The instrument answered")} with code {code}: {meaning}."
+                )
+            );
+        }
+
+        if (!gives)
         {
             return hasAngles ? null : Invariant($"reply with code {code} ({meaning})");
         }
