@@ -13,6 +13,9 @@ The constant part of the maker's MPE for the position of one point, in millimetr
 The part that grows with the range, in micrometres per metre.
 .PARAMETER Length
 The bar's length in millimetres; -LengthSigma is its standard uncertainty.
+.PARAMETER Position
+A point list with F1 to F5, A1 to A5 and B1 to B5 in the tracker's own frame. With a reflector at each, an EmScon tracker
+runs the test unattended. Without the list it still changes face by itself.
 .PARAMETER Report
 The .html file for the report. The raw observations are saved beside it before anything is computed.
 .PARAMETER Collimation
@@ -33,6 +36,7 @@ param(
     [Parameter(ParameterSetName = 'Simulate')] [double] $Collimation,
     [Parameter(ParameterSetName = 'Simulate')] [double] $RangeOffset,
     [double] $LengthSigma = 0.002,
+    [string] $Position,
     [string] $Report,
     [switch] $Force
 )
@@ -46,8 +50,10 @@ if ($Simulate) {
     }
     $Network = $tracker | Import-LvmNetwork
     $truth = $tracker + @{ collimation_arcsec = $Collimation; range_offset_mm = $RangeOffset } | Import-LvmNetwork
-    $Device = Connect-LvmDevice -Simulate -Network $truth
+    $Device = Connect-LvmDevice -Simulate -Protocol EmScon -Network $truth
 }
+
+$places = $Position ? (Import-LvmPoint -LiteralPath $Position) : $null
 
 # Where to put things, and where a simulated operator does put them, in the tracker's frame.
 $nests = [ordered] @{
@@ -68,8 +74,14 @@ $bars = [ordered] @{
 }
 
 function Measure-Point([string] $Name, [string] $Prompt, [double[]] $Simulated, [string] $Face) {
-    Request-Position $Device "$Prompt, in face $($Face -eq 'One' ? 'I' : 'II')" $Simulated
-    if ($Simulate) { Set-LvmSimulation $Device -Face $Face }
+    $isTracker = $Device.Protocol -eq 'EmScon'
+    if ($Position) {
+        $point = $places | Where-Object Point -CEQ $Name
+        if (-not $point) { throw "$Position has no point $Name." }
+        Set-LvmDevice $Device -Position $point.X, $point.Y, $point.Z
+    }
+    elseif (-not $isTracker -or $Face -eq 'One') { Request-Position $Device "$Prompt, in face $($Face -eq 'One' ? 'I' : 'II')" $Simulated }
+    if ($isTracker) { Set-LvmDevice $Device -Face $Face }
     Get-LvmObservation $Device -Static -Count 3 -Point $Name
 }
 

@@ -19,7 +19,7 @@
     'Lighthouse.LighthouseStation' = 'Name:-10:Name', 'Id:-8:Id', 'Kind:-12:Kind', 'Channel:7:Channel', 'Firmware:8:Firmware', 'Hits:9:Hits'
     'Lighthouse.PivotWander' = 'SwivelPoint:-12:SwivelPoint', 'Count:6:Count', 'Range mm:9:Range:F1', 'Sigma mm:9:Sigma:F3', 'Sigma %:8:{100 * $_.RelativeSigma}:F3'
     'Lighthouse.ConditionNumber' = 'X mm:9:X:F0', 'Y mm:9:Y:F0', 'Z mm:9:Z:F0', 'Condition:9:Condition:F3', 'Triplet:0:Triplet'
-    'Devices.Device' = 'Name:-34:Name', 'Protocol:-14:Protocol', 'Connected:-9:IsConnected', 'BytesRead:12:BytesRead', 'Skipped:8:Skipped'
+    'Devices.Device' = 'Name:-22:Name', 'Protocol:-14:Protocol', 'IsConnected:-11:IsConnected', 'BytesRead:9:BytesRead', 'Skipped:7:Skipped', 'Reflector:0:Reflector'
     'Devices.CarriageStop' = 'Step:4:Step', 'Target mm:9:Target:F1', 'Position mm:11:Position:F2', 'Sigma:6:Sigma:F2', 'Encoder:9:Encoder:F2', 'Ultrasonic:10:Ultrasonic:F2', 'Corrections:11:Corrections', 'Scan:0:Scan'
     'Campaigns.Campaign' = 'Accepted:8:Accepted', 'Failed:6:Failed', 'Pending:7:Pending', 'Next:-14:Next', 'Path:0:Path'
     'Campaigns.CampaignPoint' = 'Point:-12:Point', 'State:-8:State', 'Attempts:8:{$_.Attempts.Count}', 'X mm:12:X:F3', 'Y mm:13:Y:F3', 'Z mm:10:Z:F3', 'Deviation:9:Deviation:F3', 'Conformity:-14:Conformity'

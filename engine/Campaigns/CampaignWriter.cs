@@ -57,6 +57,9 @@ public sealed class CampaignWriter : IDisposable
         }
     }
 
+    /// <summary>Whether laser trackers are pointed at each point's nominal position, so that nobody need attend.</summary>
+    public bool Aims { get; init; }
+
     /// <summary>The first pending point; null when the campaign is complete.</summary>
     public string? Next => _points.Keys.FirstOrDefault(IsPending);
 
@@ -74,7 +77,15 @@ public sealed class CampaignWriter : IDisposable
         do
         {
             yield return Add(
-                Acquisition.Static(devices, (options ?? new()) with { Point = point }, _listener),
+                Acquisition.Static(
+                    devices,
+                    (options ?? new()) with
+                    {
+                        Point = point,
+                        Aims = Aims ? AimsAt(point, devices) : [],
+                    },
+                    _listener
+                ),
                 devices.Average(device => device.Temperature)
             );
         } while (IsPending(point));
@@ -110,6 +121,17 @@ public sealed class CampaignWriter : IDisposable
         }
 
         return attempt;
+    }
+
+    private Dictionary<Device, Geometry.Vec3> AimsAt(string point, IReadOnlyList<Device> devices)
+    {
+        Device[] trackers = [.. devices.Where(device => device.Protocol == Protocol.EmScon).Distinct()];
+        Geometry.Vec3 nominal = Planned(point).Nominal.Position();
+        return trackers.Length > 0 && nominal.IsFinite
+            ? trackers.ToDictionary(tracker => tracker, tracker => tracker.InOwnFrame(nominal, _campaign.Watch.Network))
+            : throw new LvmException(
+                $"Aiming needs a laser tracker with -Protocol EmScon, and a nominal position for {Words.Quote(point)}."
+            );
     }
 
     private string Aftermath(NetworkEvent found)

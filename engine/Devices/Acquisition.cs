@@ -21,11 +21,16 @@ public sealed record AcquisitionOptions
 
     /// <summary>The name of the observations.</summary>
     public string? Point { get; init; }
+
+    /// <summary>Where trackers are to point, each in its own frame. They lock on again after a broken beam.</summary>
+    internal Dictionary<Device, Geometry.Vec3> Aims { get; init; } = [];
 }
 
 /// <summary>Reads observations from devices.</summary>
 public static class Acquisition
 {
+    internal const int PollMilliseconds = 20;
+
     /// <summary>Observations as they arrive. Those of several devices are merged by time.</summary>
     public static IEnumerable<Observation> Stream(
         IReadOnlyList<Device> devices,
@@ -152,7 +157,7 @@ public static class Acquisition
                     All = [.. All, new(device, options, listener)];
                 }
 
-                Array.ForEach(options.Fresh ? All : [], reader => reader.SkipToNow());
+                Array.ForEach(All, reader => reader.Begin());
             }
             catch
             {
@@ -182,7 +187,7 @@ public static class Acquisition
         public void Wait() =>
             WaitHandle.WaitAny(
                 [_cancellation.WaitHandle, .. All.Select(reader => reader.Device.Link.Signal).OfType<WaitHandle>()],
-                20
+                PollMilliseconds
             );
 
         public void Dispose() => Array.ForEach(All, reader => reader.Dispose());

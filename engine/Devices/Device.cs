@@ -1,26 +1,13 @@
 using System.Text;
 using LvmTools.Devices.Emulators;
 using LvmTools.Devices.Links;
+using LvmTools.Devices.Protocols.EmScon;
 using LvmTools.Geometry;
 using LvmTools.Sensors;
 using LvmTools.Simulation;
 using Decoder = LvmTools.Devices.Protocols.Decoder;
 
 namespace LvmTools.Devices;
-
-/// <summary>How a device is reached and recorded.</summary>
-public sealed record ConnectionOptions
-{
-    /// <summary>By default the protocol's usual one.</summary>
-    public int? BaudRate { get; init; }
-
-    /// <summary>Keeps trying to open a lost port or connection again.</summary>
-    public bool Reconnect { get; init; }
-
-    /// <summary>The path of a recording of every byte.</summary>
-    public string? Record { get; init; }
-    public bool ReplaceRecording { get; init; }
-}
 
 /// <summary>A connected instrument, a replay or a simulation. One thread reads it at a time, through <see cref="Acquisition"/>.</summary>
 public sealed class Device : IDisposable
@@ -93,6 +80,13 @@ public sealed class Device : IDisposable
         }
     }
 
+    /// <summary>The model and serial number, where the instrument has told them.</summary>
+    public string Instrument => (Decoder as EmSconDecoder)?.State.Instrument ?? "";
+
+    /// <summary>The reflector that a tracker is set to. The wrong one shifts every distance.</summary>
+    public string Reflector => (Decoder as EmSconDecoder)?.State.Reflector ?? "";
+
+    internal double Now => Link is LiveLink ? LiveLink.Now : Link.Clock;
     internal DeviceOptions Options { get; }
     internal Decoder Decoder { get; }
     internal ILink Link { get; }
@@ -114,17 +108,33 @@ public sealed class Device : IDisposable
             );
         }
 
-        int baudRate = connection?.BaudRate ?? Decoder.For(options).BaudRate;
-        return Live(port, options, connection ?? new(), _ => new SerialWire(port, baudRate), default);
+        connection ??= new();
+        IWire OpenPort(CancellationToken _)
+        {
+            var wire = new SerialWire(
+                port,
+                connection.BaudRate ?? Decoder.For(options).BaudRate,
+                connection.Dtr,
+                connection.Rts
+            );
+            return options.Protocol == Protocol.LighthouseDeck ? new DeckWire(wire, () => LiveLink.Now) : wire;
+        }
+
+        return Live(port, options, connection, OpenPort, default);
     }
 
-    /// <param name="address">host:port.</param>
+    /// <param name="address">host:port. A laser tracker's port may be left out.</param>
     public static Device Tcp(
         string address,
         DeviceOptions options,
         ConnectionOptions? connection = null,
         CancellationToken cancellation = default
-    ) => Live(address, options, connection ?? new(), stop => new TcpWire(address, stop), cancellation);
+    )
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        int? usualPort = options.Protocol == Protocol.EmScon ? EmSconDecoder.Port : null;
+        return Live(address, options, connection ?? new(), stop => new TcpWire(address, usualPort, stop), cancellation);
+    }
 
     /// <param name="options">Given those that were recorded, or null for a plain dump of bytes, returns those to use.</param>
     public static Device Replay(string path, Func<DeviceOptions?, DeviceOptions?>? options = null)
@@ -245,6 +255,23 @@ public sealed class Device : IDisposable
 
     internal void Send(string text) => Link.Send(Encoding.ASCII.GetBytes(text));
 
+    /// <summary>Sends what the decoder wants to, once it has seen all that has arrived. A replay has its requests already.</summary>
+    internal void Ask()
+    {
+        double now = Now;
+        if (Link is not ReplayLink && Link.IsDrained && Decoder.Request(now) is { } request && Link.Send(request))
+        {
+            Decoder.Sent(now, request);
+        }
+    }
+
+    internal Vec3 InOwnFrame(Vec3 position, Network network) =>
+        network.Get(Options.Sensor) is { IsPosed: true } sensor
+            ? sensor.Pose.ToLocal(position)
+            : throw new LvmException(
+                $"The pose of {Options.Sensor} is not known, so it cannot be aimed in the network's frame."
+            );
+
     /// <summary>Decodes the next event, if there is one, and returns its kind.</summary>
     internal ChunkKind? Pump(IListener listener)
     {
@@ -266,6 +293,14 @@ public sealed class Device : IDisposable
         {
             Decoder.AirTemperature = Sound.RequireAir(celsius);
         }
+        else if (chunk is { Kind: ChunkKind.Sent } sent)
+        {
+            Decoder.Sent(sent.Time, sent.Bytes);
+        }
+        else if (chunk?.Kind == ChunkKind.Mark)
+        {
+            Decoder.Mark();
+        }
         else if (chunk?.Kind == ChunkKind.Gap || double.IsPositiveInfinity(Link.Clock))
         {
             Decoder.Dropped.Add("break in the stream", chunk is null ? 0 : 1);
@@ -274,6 +309,12 @@ public sealed class Device : IDisposable
         else if (chunk is null)
         {
             Decoder.Advance(clock);
+        }
+
+        if (Decoder.NeedsRestart && Link is LiveLink { IsDrained: true } live)
+        {
+            live.Release();
+            live.Resume(listener.Cancellation);
         }
 
         if ((Link as LiveLink)?.TakeLost() is > 0 and long lost)

@@ -11,6 +11,7 @@ public enum Protocol
     LighthouseDeck,
     Csv,
     Carriage,
+    EmScon,
 }
 
 /// <summary>How a device's bytes become readings. A recording keeps these, so that its replay gives the same.</summary>

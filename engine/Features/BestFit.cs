@@ -1,6 +1,5 @@
 using LvmTools.Geometry;
 using LvmTools.Sensors;
-using LvmTools.Statistics;
 
 namespace LvmTools.Features;
 

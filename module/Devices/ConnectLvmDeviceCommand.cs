@@ -28,6 +28,12 @@ public sealed class ConnectLvmDeviceCommand : LvmCmdlet
     public int? BaudRate { get; set; }
 
     [Parameter(ParameterSetName = nameof(Port))]
+    public bool Dtr { get; set; } = true;
+
+    [Parameter(ParameterSetName = nameof(Port))]
+    public bool Rts { get; set; } = true;
+
+    [Parameter(ParameterSetName = nameof(Port))]
     [Parameter(ParameterSetName = nameof(Tcp))]
     public SwitchParameter Reconnect { get; set; }
 
@@ -81,6 +87,8 @@ public sealed class ConnectLvmDeviceCommand : LvmCmdlet
         var connection = new ConnectionOptions
         {
             BaudRate = BaudRate,
+            Dtr = Dtr,
+            Rts = Rts,
             Reconnect = Reconnect,
             Record = Record is null ? null : FullPath(Record),
             ReplaceRecording = Force,
@@ -94,15 +102,35 @@ public sealed class ConnectLvmDeviceCommand : LvmCmdlet
         )
         {
             WriteObject(
-                Port is not null ? Device.Serial(Port, options, connection)
-                : Tcp is not null ? Device.Tcp(Tcp, options, connection, Cancellation)
-                : Device.Simulate(
-                    options,
-                    Network is null ? null : ToNetwork(Network),
-                    new() { Seed = Seed, Body = ToBody(Body) },
-                    connection
+                Greeted(
+                    Port is not null ? Device.Serial(Port, options, connection)
+                    : Tcp is not null ? Device.Tcp(Tcp, options, connection, Cancellation)
+                    : Device.Simulate(
+                        options,
+                        Network is null ? null : ToNetwork(Network),
+                        new() { Seed = Seed, Body = ToBody(Body) },
+                        connection
+                    )
                 )
             );
+        }
+    }
+
+    private Device Greeted(Device device)
+    {
+        try
+        {
+            if (device.Protocol == Devices.Protocol.EmScon)
+            {
+                new TrackerHead(device, this).Greet();
+            }
+
+            return device;
+        }
+        catch
+        {
+            device.Dispose();
+            throw;
         }
     }
 

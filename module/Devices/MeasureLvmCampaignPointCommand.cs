@@ -44,8 +44,13 @@ public sealed class MeasureLvmCampaignPointCommand : DeviceCmdlet
     [ValidateRange(0.0, 1e9)]
     public double TimeoutSec { get; set; } = 10;
 
+    [Parameter(ParameterSetName = nameof(Device))]
+    public SwitchParameter Aim { get; set; }
+
     private protected override void Begin() =>
-        _writer = ShouldProcess(FullPath(Path), "Measure and store a point") ? new(FullPath(Path), this) : null;
+        _writer = ShouldProcess(FullPath(Path), Aim ? "Aim at, measure and store a point" : "Measure and store a point")
+            ? new(FullPath(Path), this) { Aims = Aim }
+            : null;
 
     private protected override void Process()
     {

@@ -19,13 +19,31 @@ internal abstract class Emulator
             Protocol.GeoCom => new GeoComEmulator(scene, options),
             Protocol.LighthouseDeck => new LighthouseDeckEmulator(scene),
             Protocol.Carriage => new CarriageEmulator(scene.Options.Seed),
+            Protocol.EmScon => new EmSconEmulator(scene, options),
             _ => new CsvEmulator(scene),
         };
 
     /// <summary>Lets a little time pass, and gives what was sent in it.</summary>
     public abstract byte[] Next();
 
+    public virtual void Receive(byte[] bytes) => Receive(Encoding.ASCII.GetString(bytes));
+
     public virtual void Receive(string text) { }
+
+    /// <summary>The one of the options' name, or else the first.</summary>
+    protected PreparedSensor PolarStation(Scene scene, DeviceOptions options)
+    {
+        PreparedSensor[] stations = Array.FindAll(scene.Network.Prepared, sensor =>
+            sensor.Stated.Kind == SensorKind.Polar
+        );
+        PreparedSensor station = Array.Find(stations, sensor => sensor.Name == options.Sensor)
+            ?? stations.FirstOrDefault()
+            ?? throw new LvmException(
+                "A tracker or total station is a sensor of kind Polar, but the network has none."
+            );
+        Names[options.Sensor] = station.Name;
+        return station;
+    }
 
     protected static byte[] Bytes(string text) => Encoding.UTF8.GetBytes(text);
 

@@ -46,6 +46,15 @@ internal sealed class Scene(Network network, SimulationOptions options)
                         SigmaElevation = 0.0003,
                     }.At(Pose.At(new(4000, 0, 1500))),
                 ],
+                Protocol.EmScon =>
+                [
+                    new Sensor("S1", SensorKind.Polar)
+                    {
+                        SigmaDistance = 0.01,
+                        SigmaAzimuth = 0.0003,
+                        SigmaElevation = 0.0003,
+                    }.At(Pose.At(new(4000, 0, 1500))),
+                ],
                 Protocol.LighthouseDeck => [Station(0, 0.77), Station(1, -2.46)],
                 _ => corners.Select(
                     (at, i) => Beacon(at, Invariant($"B{i + 1}"), protocol == Protocol.Cricket ? 10 : 2)

@@ -1,0 +1,338 @@
+using LvmTools.Geometry;
+using LvmTools.Sensors;
+
+namespace LvmTools.Devices.Protocols.EmScon;
+
+/// <summary>
+/// A Leica AT40x laser tracker. One request is open at a time. The reply to a start only accepts it, and the result
+/// follows later.
+/// </summary>
+internal sealed class EmSconDecoder(DeviceOptions options) : Decoder(options)
+{
+    public const int Port = 700;
+
+    private const int MeasuringMilliseconds = 1000;
+    private const int Busy = 1;
+
+    /// <summary>In seconds: how long a reply, a result and a move may take, and the pause before another try.</summary>
+    private const double ReplyPatience = 3;
+    private const double ResultPatience = 8;
+    private const double MovePatience = 120;
+    private const double Pause = 0.3;
+
+    /// <summary>A reflector farther than this from the aim, in millimetres, is another one.</summary>
+    private const double LargestMiss = 100;
+
+    private static readonly Command[] Setup =
+    [
+        Command.GetIdentity,
+        Command.GetStatus,
+        Command.SetUnits,
+        Command.SetCoordinates,
+        Command.SetMode,
+        Command.SetDuration,
+        Command.GetSettings,
+        Command.SetSettings,
+        Command.GetUnits,
+        Command.GetCoordinates,
+        Command.GetSettings,
+        Command.ListReflectors,
+        Command.GetReflector,
+        Command.GetFace,
+    ];
+
+    private readonly List<byte> _received = [];
+    private readonly List<Command> _script = [.. Setup];
+    private Command? _open;
+    private double _patientUntil = double.NegativeInfinity;
+    private double _notBefore = double.NegativeInfinity;
+    private bool _awaitsResult;
+    private bool _isStale;
+    private bool _hasSent;
+    private bool _hasMeasuredSinceSetup;
+    private bool _isLocked;
+    private Vec3? _aimedAt;
+    private string _reflector = "";
+    private Command? _move;
+    private bool _isLost;
+
+    public TrackerState State { get; private set; } = new();
+
+    /// <summary>Why the last move failed; null if it did not.</summary>
+    public string? MoveFailure { get; private set; }
+
+    public bool IsIdle => _script.Count == 0 && _move is null && _open is null && !_awaitsResult;
+
+    public override bool AnswersRequests => true;
+    public override bool NeedsRestart => _isLost;
+
+    /// <summary>Asks for one move of the head; to go somewhere, the <see cref="Decoder.Demand"/> says where.</summary>
+    public void Order(Command? move)
+    {
+        _move = move;
+        MoveFailure = null;
+    }
+
+    public override byte[]? Request(double time)
+    {
+        if (_isLost || time < _notBefore || ((_open is not null || _awaitsResult) && time < _patientUntil))
+        {
+            return null;
+        }
+
+        return Next() is { } command ? Build(command).Bytes : null;
+    }
+
+    public override void Sent(double time, byte[] bytes)
+    {
+        var request = new Packet(bytes);
+        _hasSent = true;
+        _open = request.Command;
+        _awaitsResult = false;
+        _isStale = false;
+        _patientUntil =
+            time
+            + (
+                request.Command is Command.GoTo or Command.ChangeFace or Command.Initialize
+                    ? MovePatience
+                    : ReplyPatience
+            );
+        _aimedAt =
+            request.Command == Command.GoTo && State.IsRaw
+                ? TrackerState.Position(State.ValuesAt(request, Packet.Arguments))
+                : _aimedAt;
+    }
+
+    public override void Mark()
+    {
+        _isStale = true;
+        _isLocked = false;
+        _aimedAt = null;
+    }
+
+    public override void Receive(double time, ReadOnlySpan<byte> bytes)
+    {
+        _received.AddRange(_isLost ? [] : bytes);
+        try
+        {
+            while (Packet.Take(_received) is { } packet)
+            {
+                Read(time, packet);
+            }
+        }
+        catch (InvalidDataException)
+        {
+            Dropped.Add("packet of impossible length");
+            _received.Clear();
+            _isLost = true;
+        }
+    }
+
+    /// <summary>Anything may have been set, or moved, while the connection was down.</summary>
+    public override void Break()
+    {
+        _received.Clear();
+        _script.Clear();
+        _script.AddRange(Setup);
+        State = new();
+        _open = null;
+        _awaitsResult = _isLocked = _isLost = _hasMeasuredSinceSetup = false;
+        MoveFailure =
+            _move == Command.ChangeFace ? "The connection was lost while the face was being changed." : MoveFailure;
+        _move = _move == Command.ChangeFace ? null : _move;
+    }
+
+    private Command? Next()
+    {
+        if (_awaitsResult)
+        {
+            return Command.Stop;
+        }
+
+        if (_script is [var next, ..])
+        {
+            return next == Command.SetSettings && State.Settings is null ? Command.GetSettings : next;
+        }
+
+        if (_move is null && !Demand.Measures)
+        {
+            return null;
+        }
+
+        if (!State.IsRaw || (State.IsInitialized == false && _move != Command.Initialize))
+        {
+            // Another program may have changed it since, so it is set up once more before giving up.
+            bool mayHelp = _hasMeasuredSinceSetup;
+            _script.AddRange(Setup);
+            _hasMeasuredSinceSetup = false;
+            return mayHelp
+                ? Next()
+                : throw new LvmException(
+                    Problem.DeviceFault,
+                    State.IsRaw ? TrackerMessages.NotInitialized : TrackerMessages.WrongSetup
+                );
+        }
+
+        // Unless it has locked onto its aim, a tracker would measure wherever it last was.
+        return _move ?? (Demand.Aim is not null && !_isLocked ? Command.GoTo : Command.Start);
+    }
+
+    private Packet Build(Command command) =>
+        command switch
+        {
+            // Millimetres, radians, °C, hectopascals and per cent.
+            Command.SetUnits => Packet.Request(command, 1, 0, 0, 1, 0),
+            Command.SetCoordinates => Packet.Request(command, TrackerState.Spherical),
+            Command.SetMode => Packet.Request(command, 0),
+            Command.SetDuration => Packet.Request(command, MeasuringMilliseconds, 1),
+            Command.SetSettings => Packet.Request(command, State.WantedSettings),
+            Command.GoTo => State.GoTo(Demand.Aim!.Value),
+            _ => Packet.Request(command),
+        };
+
+    private void Read(double time, Packet packet)
+    {
+        switch (packet.Type)
+        {
+            case PacketType.Command or PacketType.Error:
+                ReadReply(time, packet);
+                break;
+            case PacketType.Result or PacketType.ExtendedResult:
+                ReadResult(time, packet);
+                break;
+            case PacketType.Event:
+                var change = (TrackerEvent)packet.Integer(8);
+                if (State.Note(change) is { } query && !_script.Skip(1).Contains(query))
+                {
+                    _script.Add(query);
+                }
+
+                if (change is TrackerEvent.HeadGone or TrackerEvent.LinkClosing or TrackerEvent.ServerClosing)
+                {
+                    Warnings.Enqueue($"The tracker reports: {Words.Spaced(change)}.");
+                }
+
+                break;
+        }
+    }
+
+    private void ReadReply(double time, Packet reply)
+    {
+        bool isGood = reply is { Type: PacketType.Command, Status: 0 };
+        bool isAnswer =
+            reply.Command == _open
+            || (reply.Type == PacketType.Error && !Enum.IsDefined(reply.Command) && _open is not null);
+        Command about =
+            isAnswer ? _open!.Value
+            : _awaitsResult ? Command.Start
+            : reply.Command;
+        if (isGood)
+        {
+            State.Learn(reply);
+        }
+        else
+        {
+            _awaitsResult = _isLocked = false;
+            _notBefore = time + Pause;
+            Dropped.Add(
+                Invariant($"answer with status {reply.Status} ({TrackerMessages.Meaning(reply.Status)})"),
+                reply.Status == Busy ? 0 : 1
+            );
+        }
+
+        _open = isAnswer ? null : _open;
+        if (!isGood && reply.Status != Busy && about != Command.Stop && !_isStale && about != _move)
+        {
+            Warnings.Enqueue(TrackerMessages.Refused(about, reply.Status));
+        }
+
+        if (isAnswer && reply.Status != Busy)
+        {
+            Finish(time, about, isGood ? null : TrackerMessages.Refused(about, reply.Status));
+        }
+    }
+
+    private void Finish(double time, Command command, string? failure)
+    {
+        if (_script is [var first, ..] && first == command)
+        {
+            _script.RemoveAt(0);
+        }
+
+        _awaitsResult = command == Command.Start && failure is null;
+        _patientUntil = time + ResultPatience;
+        _isLocked |= command == Command.GoTo && failure is null && !_isStale;
+        if (command == _move && !_isStale)
+        {
+            _move = null;
+            MoveFailure = failure;
+        }
+
+        _script.AddRange(
+            command switch
+            {
+                Command.ChangeFace or Command.GoTo => [Command.GetFace],
+                Command.Initialize => [Command.GetStatus, Command.GetFace],
+                _ => [],
+            }
+        );
+    }
+
+    private void ReadResult(double time, Packet result)
+    {
+        const int Status = 8;
+        const int TrialFlag = 16;
+        const int Values = 20;
+        int weatherOffset = result.Type == PacketType.Result ? 132 : 180;
+        bool isAsked = !_hasSent || (_awaitsResult && !_isStale);
+        _awaitsResult = false;
+        Vec3 values = State.IsRaw ? State.ValuesAt(result, Values) : Vec3.Unknown;
+        double miss = _aimedAt?.DistanceTo(TrackerState.Position(values)) ?? 0;
+        string? fault = result switch
+        {
+            _ when !isAsked => "",
+            _ when result.Integer(Status) is not 0 and int status => TrackerMessages.Refused(Command.Start, status),
+            _ when result.Integer(TrialFlag) != 0 => "The tracker is in its trial mode, so its result is not used.",
+            _ when !State.IsRaw =>
+                "A result came while the tracker's units or coordinates were not known, and is not used.",
+            _ when !(values.IsFinite && values.Z > 0) => "A result held no usable values.",
+            _ when miss > LargestMiss => TrackerMessages.OtherReflector(miss),
+            _ => null,
+        };
+        if (fault is null)
+        {
+            Deliver(time, values, State.WeatherAt(result, weatherOffset));
+        }
+        else if (isAsked)
+        {
+            Warnings.Enqueue(fault);
+            Dropped.Add("result that could not be used");
+            _isLocked = false;
+            _notBefore = time + Pause;
+        }
+    }
+
+    private void Deliver(double time, Vec3 values, Weather weather)
+    {
+        if (_reflector != "" && State.Reflector != _reflector)
+        {
+            Warnings.Enqueue($"The reflector has changed from {_reflector} to {State.Reflector}.");
+        }
+
+        _reflector = State.Reflector;
+        _hasMeasuredSinceSetup = true;
+
+        // The tracker reduces face II to face I. The face is put back, since axis errors depend on it.
+        bool isReduced = State.Face == 2 && values.Y is >= 0 and <= 180;
+        double elevation = 90 - values.Y;
+        Reading Of(Quantity quantity, double value) => new(Options.Sensor, quantity, value) { Weather = weather };
+        Emit(
+            time,
+            [
+                Of(Quantity.Distance, values.Z),
+                Of(Quantity.Azimuth, isReduced ? values.X + 180 : values.X),
+                Of(Quantity.Elevation, isReduced ? 180 - elevation : elevation),
+            ]
+        );
+    }
+}
