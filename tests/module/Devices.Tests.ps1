@@ -127,7 +127,7 @@ Describe 'Devices' {
         (TabExpansion2 'Get-LvmObservation -Device /dev' 31).CompletionMatches.CompletionText | Should -Contain $device.Name
     }
 
-    It 'simulates <_> through its real decoder, and replays it' -ForEach 'Cricket', 'Dwm1001', 'GeoCom', 'LighthouseDeck', 'Csv' {
+    It 'simulates <_> through its real decoder, and replays it' -ForEach 'Cricket', 'Dwm1001', 'GeoCom', 'EmScon', 'LighthouseDeck', 'Csv' {
         $device = Connect-LvmDevice -Simulate -Protocol $_ -Record sim.lvmrec -Force
         $live = @(Get-LvmObservation $device -Count 2)
         Set-LvmSimulation $device -Position 900, 100, 400
@@ -137,6 +137,14 @@ Describe 'Devices' {
         [Math]::Abs($fix.X - 900) | Should -BeLessThan (5 * $fix.SigmaX)
         $replay = Connect-LvmDevice -Replay sim.lvmrec
         @(Get-LvmObservation $replay -Count 2; Get-LvmObservation $replay -Static -Count 3) | Format-Observation | Should -Be ($live | Format-Observation)
+    }
+
+    It 'moves a tracker only when told to' {
+        $tracker = Connect-LvmDevice -Simulate -Protocol EmScon
+        Set-LvmDevice $tracker -Position 3000, 0, 0
+        Set-LvmDevice $tracker -Position 5000, 0, 0 -Face Two -WhatIf
+        (Get-LvmObservation $tracker -Static).Readings.Value | ForEach-Object { [Math]::Round($_) + 0 } | Should -Be 3000, 0, 0
+        { Set-LvmDevice (Connect-LvmDevice -Simulate) -Face Two } | Should -Throw '*only a laser tracker*'
     }
 
     It 'merges two systems into one fix, by time and as a static point' {
