@@ -92,9 +92,9 @@ $observations = @(
         Measure-Point "F$i" 'Leave the reflector, and sight it again' $nests[$place] Two
     }
     foreach ($i in 1..$bars.Count) {
-        $position = @($bars.Keys)[$i - 1]
-        Measure-Point "A$i" "Fix the bar $position, and sight end A" $bars[$position][0] One
-        Measure-Point "B$i" 'Sight end B' $bars[$position][1] One
+        $attitude = @($bars.Keys)[$i - 1]
+        Measure-Point "A$i" "Fix the bar $attitude, and sight end A" $bars[$attitude][0] One
+        Measure-Point "B$i" 'Sight end B' $bars[$attitude][1] One
     }
 )
 if ($Simulate) { Disconnect-LvmDevice $Device }
