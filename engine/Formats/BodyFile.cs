@@ -18,6 +18,7 @@ public static class BodyFile
         Nz = new("nz", Dimension.Number);
     private static readonly Schema Schema = new("a body", [Name, X, Y, Z], [Nx, Ny, Nz, SigmaX, SigmaY, SigmaZ, Note])
     {
+        MayHaveSums = true,
         Headerless =
         [
             [Name, X, Y, Z],

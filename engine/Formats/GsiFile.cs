@@ -48,31 +48,75 @@ internal sealed partial class GsiFile(string path, IListener listener)
     public static bool Recognizes(string path) =>
         path.EndsWith(".gsi", StringComparison.OrdinalIgnoreCase) || Opening().IsMatch(InputFile.Opening(path));
 
-    public IEnumerable<ReadingRow> Rows()
+    public IEnumerable<ReadingRow> Rows() =>
+        Read(Convert, "an angle or a distance (words 21, 22 and 31)").Cast<ReadingRow>();
+
+    /// <summary>Easting, northing and height are x, y and z.</summary>
+    public IEnumerable<NamedPoint> Points(bool allowsPartial) =>
+        Read((words, source) => ToPoint(words, source, allowsPartial), "coordinates (words 81 to 83)")
+            .Cast<NamedPoint>();
+
+    private static NamedPoint? ToPoint(Dictionary<int, string> words, Source source, bool allowsPartial)
     {
+        double[] values =
+        [
+            .. Enumerable
+                .Range(81, 3)
+                .Select(index =>
+                    (words.TryGetValue(index, out string? word) ? Number(word, isAngle: false, source) : null)
+                    ?? double.NaN
+                ),
+        ];
+        if (Array.TrueForAll(values, double.IsNaN))
+        {
+            return null;
+        }
+
+        if (!allowsPartial && Array.FindIndex(values, double.IsNaN) is >= 0 and int missing)
+        {
+            throw new LvmException(
+                "This coordinate is missing. -Partial reads such points.",
+                source.At(Invariant($"{81 + missing}"))
+            );
+        }
+
+        return new(
+            Text(
+                words.GetValueOrDefault(11)
+                    ?? throw new LvmException("The line has coordinates but no point name.", source.At("11"))
+            ),
+            Vec3.From(values)
+        );
+    }
+
+    /// <param name="convert">Gives null for a line that holds nothing of what is wanted.</param>
+    private IEnumerable<object> Read<T>(Func<Dictionary<int, string>, Source, T> convert, string wanted)
+    {
+        bool hasAny = false;
         foreach (
             Line line in InputFile.Lines(path, listener).Where(line => line.Text.AsSpan().Trim(" \t\u001A").Length > 0)
         )
         {
-            ReadingRow? row = null;
+            object? item = null;
             try
             {
-                row = Convert(Split(line), new(path, line.Number));
+                item = convert(Split(line), new(path, line.Number));
             }
             catch (LvmException problem)
             {
                 listener.OnError(problem);
             }
 
-            if (row is { } read)
+            if (item is not null)
             {
-                yield return read;
+                hasAny = true;
+                yield return item;
             }
         }
 
-        if (_used.Count == 0)
+        if (!hasAny)
         {
-            listener.OnWarning($"{path}: No line holds an angle or a distance (words 21, 22 and 31).");
+            listener.OnWarning($"{path}: No line holds {wanted}.");
         }
     }
 
@@ -242,7 +286,7 @@ internal sealed partial class GsiFile(string path, IListener listener)
 
         if (!measures && (words.ContainsKey(81) || words.ContainsKey(83)))
         {
-            Report("Lines that hold only coordinates are no readings, and are left out.");
+            Report("Lines that hold only coordinates are no readings. Import-LvmPoint reads those.");
         }
 
         if (words.ContainsKey(33) && !words.ContainsKey(22) && !words.ContainsKey(31) && !words.ContainsKey(32))

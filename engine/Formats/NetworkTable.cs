@@ -107,7 +107,10 @@ internal static class NetworkTable
         ),
     ];
 
-    private static readonly Schema Schema = new("a network", [Name], [.. Cells.Skip(1).Select(cell => cell.Field)]);
+    private static readonly Schema Schema = new("a network", [Name], [.. Cells.Skip(1).Select(cell => cell.Field)])
+    {
+        MayHaveSums = true,
+    };
 
     /// <param name="blankAnglesAreUnknown">Whether blank angles mean "not known" even where no row has the columns.</param>
     public static List<Sensor> Read(TableInput input, ReadOptions options, bool blankAnglesAreUnknown = false)

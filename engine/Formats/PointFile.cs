@@ -14,6 +14,7 @@ public static class PointFile
 {
     private static readonly Field Tolerance = new("tolerance_mm", Dimension.Length),
         Status = new("status", Dimension.Text, "outcome");
+    private static readonly Field Group = new("group");
     private static readonly (Field Field, int Row, int Column)[] Correlations =
     [
         (new("correlation_xy", Dimension.Number), 0, 1),
@@ -45,6 +46,7 @@ public static class PointFile
         [X, Y, Z],
         [
             Point,
+            Group,
             Time,
             SigmaX,
             SigmaY,
@@ -56,6 +58,7 @@ public static class PointFile
         ]
     )
     {
+        MayHaveSums = true,
         Headerless =
         [
             [Point, X, Y, Z],
@@ -66,16 +69,25 @@ public static class PointFile
     private static readonly Schema PartialSchema = new(Schema.Kind, [], Schema.Fields)
     {
         Headerless = Schema.Headerless,
+        MayHaveSums = true,
         LeastNames = 2,
     };
 
-    /// <summary>A table, or the vertices of a PLY file. Points without a name are numbered.</summary>
-    public static IEnumerable<NamedPoint> Read(string path, ReadOptions? options = null) =>
-        Clouds.PlyReader.Recognizes(path)
-            ? PointCloudFile
-                .Read(path, options ?? new())
-                .Select((point, i) => new NamedPoint(Invariant($"{i + 1}"), point.Position))
-            : Read(TableInput.FromFile(path), options ?? new());
+    /// <summary>A table, SpatialAnalyzer's ASCII, the coordinates of a GSI file, or the vertices of a PLY file. Points without a name are numbered.</summary>
+    public static IEnumerable<NamedPoint> Read(string path, ReadOptions? options = null)
+    {
+        options ??= new();
+        if (Clouds.PlyReader.Recognizes(path))
+        {
+            return PointCloudFile
+                .Read(path, options)
+                .Select((point, i) => new NamedPoint(Invariant($"{i + 1}"), point.Position));
+        }
+
+        return GsiFile.Recognizes(path)
+            ? InGroup(new GsiFile(path, options.Listener).Points(options.AllowsPartialPoints), options.Group, path)
+            : Read(Open(path, options), options);
+    }
 
     /// <summary>Fixes and verdicts keep their status in a column of its own.</summary>
     public static void Write(string path, IEnumerable<IPoint> points, bool replace = false)
@@ -112,15 +124,30 @@ public static class PointFile
     internal static IEnumerable<NamedPoint> Read(TableInput input, ReadOptions options)
     {
         int count = 0;
-        return options.AllowsPartialPoints
-            ? Table.Read(input, PartialSchema, options, row => ConvertPartial(row, ++count))
-            : Table.Read(input, Schema, options, row => Convert(row, ++count));
+        NamedPoint Grouped(Row row)
+        {
+            // A column of groups becomes part of the names only on request.
+            NamedPoint point = options.AllowsPartialPoints ? ConvertPartial(row, ++count) : Convert(row, ++count);
+            bool isAsked = options.Group is not null || options.Header.Count > 0;
+            return isAsked && row.OptionalName(Group) is { } group
+                ? point with
+                {
+                    Point = group + SpatialAnalyzerText.GroupMark + point.Point,
+                }
+                : point;
+        }
+
+        return InGroup(
+            Table.Read(input, options.AllowsPartialPoints ? PartialSchema : Schema, options, Grouped),
+            options.Group,
+            input.Name
+        );
     }
 
     /// <summary>A list in which only the names are required.</summary>
     internal static IEnumerable<NamedPoint> ReadPlan(string path, ReadOptions options) =>
         Table.Read(
-            TableInput.FromFile(path),
+            Open(path, options),
             new Schema("a plan", [Point], [.. Schema.Fields.Except([Point])])
             {
                 Headerless =
@@ -131,6 +158,34 @@ public static class PointFile
             options,
             row => Convert(row, 0, needsPosition: false)
         );
+
+    private static TableInput Open(string path, ReadOptions options) =>
+        (
+            options.Header.Count == 0
+            && InputFile.Opening(path).Contains("//", StringComparison.Ordinal)
+            && !InputFile.Opening(path).StartsWith("PK", StringComparison.Ordinal)
+                ? SpatialAnalyzerText.TryOpen(path)
+                : null
+        ) ?? TableInput.FromFile(path);
+
+    private static IEnumerable<NamedPoint> InGroup(IEnumerable<NamedPoint> points, string? group, string file)
+    {
+        if (group is null)
+        {
+            return points;
+        }
+
+        ILookup<string, NamedPoint> groups = points
+            .Select(point => (Parts: point.Point.Split(SpatialAnalyzerText.GroupMark), Point: point))
+            .Where(each => each.Parts.Length > 1)
+            .ToLookup(each => each.Parts[^2], each => each.Point with { Point = each.Parts[^1] });
+        return groups.Contains(group)
+            ? groups[group]
+            : throw new LvmException(
+                $"There is no group {Words.Quote(group)}; the list has {(groups.Count == 0 ? "none" : Words.List(groups.Select(each => Words.Quote(each.Key))))}.",
+                new(file)
+            );
+    }
 
     private static NamedPoint ConvertPartial(Row row, int number)
     {

@@ -36,6 +36,15 @@ public sealed record ReadOptions
     /// <summary>Decides numbers such as 1,234.</summary>
     public DecimalSeparator? DecimalSeparator { get; init; }
 
+    /// <summary>The names of the columns, for a table that has no header, or one that is not understood.</summary>
+    public IReadOnlyList<string> Header { get; init; } = [];
+
+    /// <summary>The sheets of a workbook to read, with wildcards. By default the first visible one that holds the table.</summary>
+    public IReadOnlyList<string> Sheets { get; init; } = [];
+
+    /// <summary>Of points that are named Group::Name, reads only this group's, by their bare names.</summary>
+    public string? Group { get; init; }
+
     /// <summary>Whether a point may lack some of its coordinates, as control in plan or in height does. They are then NaN.</summary>
     public bool AllowsPartialPoints { get; init; }
 

@@ -29,11 +29,21 @@ public abstract class ImportCmdlet : LvmCmdlet
     [Parameter]
     public DecimalSeparator? DecimalSeparator { get; set; }
 
+    [Parameter]
+    [ValidateNotNull]
+    public string[] Header { get; set; } = [];
+
+    [Parameter]
+    [ValidateNotNull]
+    public string[] Sheet { get; set; } = [];
+
     private protected override ReadOptions ReadOptions =>
         base.ReadOptions with
         {
             LengthUnit = LengthUnit,
             AngleUnit = AngleUnit,
+            Header = Header,
+            Sheets = Sheet,
             DecimalSeparator = DecimalSeparator,
         };
 

@@ -11,7 +11,16 @@ public sealed class ImportLvmPointCommand : ImportCmdlet
     [Parameter]
     public SwitchParameter Partial { get; set; }
 
-    private protected override ReadOptions ReadOptions => base.ReadOptions with { AllowsPartialPoints = Partial };
+    [Parameter]
+    [ValidateNotNullOrEmpty]
+    public string? Group { get; set; }
+
+    private protected override ReadOptions ReadOptions =>
+        base.ReadOptions with
+        {
+            AllowsPartialPoints = Partial,
+            Group = Group,
+        };
 
     private protected override void Import(TableInput table) => WriteAll(PointFile.Read(table, ReadOptions));
 

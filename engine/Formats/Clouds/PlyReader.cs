@@ -12,7 +12,42 @@ internal static class PlyReader
         InputFile.Head(path, 8).AsSpan().TrimStart("\uFEFF"u8)
             is [(byte)'p', (byte)'l', (byte)'y', (byte)'\r' or (byte)'\n', ..];
 
+    /// <summary>Colours are brought to the range 0 to 255. Only their largest value tells what range a wider type holds.</summary>
     public static IEnumerable<CloudPoint> Read(string path, IListener listener)
+    {
+        Property? colour;
+        using (var stream = new BufferedStream(InputFile.Open(path)))
+        {
+            colour = Array.Find(ReadHeader(stream, path).Properties, property => property.Slot == CloudPoint.Colour);
+        }
+
+        bool Exceeds(double value) =>
+            Stored(path, new QuietListener(listener.Cancellation))
+                .Any(point =>
+                    point[CloudPoint.Colour] > value
+                    || point[CloudPoint.Colour + 1] > value
+                    || point[CloudPoint.Colour + 2] > value
+                );
+        double gain = colour switch
+        {
+            { Kind: 'f' } when !Exceeds(1) => byte.MaxValue,
+            { Size: > 1 } when Exceeds(byte.MaxValue) => (double)byte.MaxValue / ushort.MaxValue,
+            _ => 1,
+        };
+        CloudPoint Scaled(CloudPoint point)
+        {
+            for (int slot = CloudPoint.Colour; slot < CloudPoint.Intensity; slot++)
+            {
+                point[slot] = Math.Round(gain * point[slot]);
+            }
+
+            return point;
+        }
+
+        return colour is { Size: > 1 } ? Stored(path, listener).Select(Scaled) : Stored(path, listener);
+    }
+
+    private static IEnumerable<CloudPoint> Stored(string path, IListener listener)
     {
         using var stream = new BufferedStream(InputFile.Open(path), 1 << 16);
         (string format, long count, Property[] properties, int headerLines) = ReadHeader(stream, path);
@@ -197,19 +232,11 @@ internal static class PlyReader
             };
         }
 
-        /// <summary>Colours are brought to the range 0 to 255.</summary>
         public void Store(double value, ref CloudPoint point)
         {
             if (Slot >= 0)
             {
-                point[Slot] =
-                    Slot is < CloudPoint.Colour or CloudPoint.Intensity || Size == 1
-                        ? value
-                        : Math.Round(
-                            Kind == 'f' ? 255 * value
-                            : Size == 2 ? value / 257
-                            : value
-                        );
+                point[Slot] = value;
             }
         }
     }

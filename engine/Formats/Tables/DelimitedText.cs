@@ -55,8 +55,12 @@ internal static class DelimitedText
 
             bool isComment =
                 line.Number != headerLine
-                && text.StartsWith('#')
-                && (text.StartsWith("# ", StringComparison.Ordinal) || cells is not { Length: > 1 });
+                && (text.StartsWith('#') || text.StartsWith("//", StringComparison.Ordinal))
+                && (
+                    text.StartsWith("# ", StringComparison.Ordinal)
+                    || text.StartsWith("// ", StringComparison.Ordinal)
+                    || cells is not { Length: > 1 }
+                );
             if (
                 !isComment
                 && (cells is not null || line.Number > headerLine)
@@ -116,13 +120,19 @@ internal static class DelimitedText
         }
 
         // No header: take the separator that most lines have. Commas between digits alone may be decimal commas among blanks.
-        Line[] rows = [.. sample.Where(each => each.Text.Trim() is [not '#', ..])];
+        Line[] rows = [.. sample.Where(each => each.Text.Trim() is [not ('#' or '/'), ..])];
         bool Separates(char mark, string text) =>
             text.Contains(mark, StringComparison.Ordinal)
             && (
                 mark != ','
                 || text.Split(' ', StringSplitOptions.RemoveEmptyEntries) is var words
-                    && (words.Length < 3 || Array.Exists(words, word => word.EndsWith(',')))
+                    && (
+                        words.Length < 3
+                        || Array.Exists(words, word =>
+                            word.Split(',').Skip(1).Any(after => after is not [>= '0' and <= '9', ..])
+                            || word.Count(',') > 1
+                        )
+                    )
             );
         return (
             candidates.FirstOrDefault(

@@ -91,6 +91,7 @@ internal sealed record Unit(Dimension Dimension, double Factor, double Divisor =
             "mgon" => new(Dimension.Angle, 9, 10_000),
             "arcsec" or "″" or "\"" => new(Dimension.Angle, 1, 3600),
             "s" or "sec" or "seconds" => new(Dimension.Time, 1),
+            "days" => new(Dimension.Time, 86_400),
             "ms" => new(Dimension.Time, 1, 1000),
             "us" or "µs" or "μs" => new(Dimension.Time, 1, 1e6),
             "hz" => new(Dimension.Frequency, 1),
@@ -109,6 +110,9 @@ internal sealed record Schema(string Kind, Field[] Required, Field[] Optional)
 
     /// <summary>A line is the header only if it names at least so many fields.</summary>
     public int LeastNames { get; init; } = Math.Min(2, Required.Length);
+
+    /// <summary>Whether users keep such tables in spreadsheets, with a row of sums at the foot.</summary>
+    public bool MayHaveSums { get; init; }
 
     /// <summary>The orders of columns that a file without a header may have, told apart by their number.</summary>
     public Field[][] Headerless { get; init; } = [];

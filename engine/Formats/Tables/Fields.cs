@@ -3,11 +3,19 @@ namespace LvmTools.Formats.Tables;
 /// <summary>Columns that several tables share.</summary>
 internal static class Fields
 {
-    public static readonly Field Point = new("point", Dimension.Text, "name", "pointname", "pointid", "id");
+    public static readonly Field Point = new(
+        "point",
+        Dimension.Text,
+        "name",
+        "pointname",
+        "pointid",
+        "pointnumber",
+        "id"
+    );
     public static readonly Field Time = new("time_s", Dimension.Time, "timestamp");
-    public static readonly Field X = new("x_mm", Dimension.Length),
-        Y = new("y_mm", Dimension.Length),
-        Z = new("z_mm", Dimension.Length);
+    public static readonly Field X = new("x_mm", Dimension.Length, "easting", "east", "e"),
+        Y = new("y_mm", Dimension.Length, "northing", "north", "n"),
+        Z = new("z_mm", Dimension.Length, "height", "elevation", "h");
     public static readonly Field SigmaX = new("sigma_x_mm", Dimension.Length)
     {
         Lookalikes = ["sx", "sdx", "ux", "std", "stdev", "stddev", "uncertainty"],

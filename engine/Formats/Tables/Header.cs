@@ -25,6 +25,12 @@ internal sealed class Header
                     !used[column]
                     && titles[column].Match(schema, byAlias) is { } field
                     && !(byAlias && this[field] is not null)
+                    && !(
+                        byAlias
+                        && titles[column].Unit is { } unit
+                        && field.Unit != Unit.None
+                        && unit.Dimension != field.Dimension
+                    )
                     && !(field.MayBeOther && UnitOf(field, titles[column], options)?.Dimension != field.Dimension)
                 )
                 {
@@ -50,7 +56,7 @@ internal sealed class Header
         {
             string found = Words.List(names.Where(name => name != "").Select(Words.Quote));
             throw new LvmException(
-                $"The header lacks {Words.List(missing)}, which {schema.Kind} needs. It has {found}.",
+                $"The header lacks {Words.List(missing)}, which {schema.Kind} needs. It has {found}.{(options.Header.Count > 0 ? "" : " -Header can name the columns.")}",
                 place
             );
         }
@@ -111,7 +117,7 @@ internal sealed class Header
 
         _bindings[field.Id] =
             unit == Unit.None || unit.Dimension == field.Dimension
-                ? new(column, unit, title.Text)
+                ? new(column, unit, title.Text, title.Unit is not null)
                 : throw new LvmException(
                     $"The unit of this column is of the wrong kind. Write it as in {field.Header}.",
                     place
@@ -215,7 +221,7 @@ internal sealed class Header
         return d[a.Length, b.Length];
     }
 
-    public sealed record Binding(int Column, Unit Unit, string Name);
+    public sealed record Binding(int Column, Unit Unit, string Name, bool NamesUnit);
 
     /// <summary>A header cell as people type it: "Distance [mm]", "Azimuth (°)", "sigma_x_mm", "DistanceMm".</summary>
     private sealed record Title(string Text, string WithoutLastWord, string LastWord, Unit? Unit)

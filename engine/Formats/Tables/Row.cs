@@ -1,4 +1,3 @@
-using System.Globalization;
 using LvmTools.Geometry;
 using LvmTools.Sensors;
 
@@ -7,7 +6,13 @@ namespace LvmTools.Formats.Tables;
 /// <summary>One row of a table. A cell that cannot be read throws an error that names file, line and column.</summary>
 internal readonly struct Row(Header header, NumberReader numbers, string file, int line, string[] cells)
 {
+    /// <summary>No text can hold this character.</summary>
+    private const char UnreadableMark = '\uFFFF';
+
     public Source Source => new(file, line);
+
+    /// <summary>The text of a cell that is an error only if its column is used.</summary>
+    public static string Unreadable(string why) => UnreadableMark + why;
 
     public bool Has(Field field) => header[field] is not null;
 
@@ -42,21 +47,26 @@ internal readonly struct Row(Header header, NumberReader numbers, string file, i
             return null;
         }
 
-        if (field.Dimension == Dimension.Time && text.Length >= 10 && text[4] == '-' && text[7] == '-')
+        if (numbers.TryRead(text, out double value) is not { } fault)
         {
-            return DateTimeOffset.TryParse(
-                text,
-                CultureInfo.InvariantCulture,
-                DateTimeStyles.AssumeUniversal,
-                out DateTimeOffset moment
-            )
-                ? (moment - DateTimeOffset.UnixEpoch).Ticks / (double)TimeSpan.TicksPerSecond
-                : throw Bad(field, $"{Words.Quote(text)} is not an ISO 8601 time, such as 2026-03-01T14:05:09.25Z.");
+            return binding.Unit.Convert(value);
         }
 
-        return numbers.TryRead(text, out double value) is { } fault
-            ? throw Bad(field, fault)
-            : binding.Unit.Convert(value);
+        return field.Dimension switch
+        {
+            Dimension.Time when (ClockText.Moment(text) ?? ClockText.Sexagesimal(text)) is { } seconds => seconds,
+            Dimension.Time when ClockText.LooksLikeDate(text) => throw Bad(
+                field,
+                $"{Words.Quote(text)} is not a time that can be read in only one way. {ClockText.DateRemedy}"
+            ),
+            Dimension.Angle when binding.Unit.Convert(1) == 1 && ClockText.Sexagesimal(text) is { } arcseconds =>
+                arcseconds / 3600,
+            _ when (ClockText.Moment(text) ?? ClockText.Sexagesimal(text)) is not null => throw Bad(
+                field,
+                $"{Words.Quote(text)} is a date or a time. In Excel, format the cell as a number."
+            ),
+            _ => throw Bad(field, fault),
+        };
     }
 
     public double Number(Field field) => Optional(field) ?? throw Bad(field, "The value is missing.");
@@ -102,6 +112,9 @@ internal readonly struct Row(Header header, NumberReader numbers, string file, i
     public Vec3? Vector(Field x, Field y, Field z) =>
         (Optional(x), Optional(y), Optional(z)) is (null, null, null) ? null : new(Number(x), Number(y), Number(z));
 
-    private string Cell(Field field) =>
-        header[field] is { } binding && binding.Column < cells.Length ? cells[binding.Column].Trim() : "";
+    private string Cell(Field field)
+    {
+        string text = header[field] is { } binding && binding.Column < cells.Length ? cells[binding.Column].Trim() : "";
+        return text is [UnreadableMark, ..] ? throw Bad(field, text[1..]) : text;
+    }
 }

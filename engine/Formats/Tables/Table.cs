@@ -9,17 +9,38 @@ internal static class Table
     /// <summary>Converts row after row. A bad row goes to the listener, and the rest go on.</summary>
     public static IEnumerable<T> Read<T>(TableInput input, Schema schema, ReadOptions options, Func<Row, T> convert)
     {
-        using IEnumerator<Record> records = input
-            .Records(schema, options.Listener)
-            .Where(record => !IsEmpty(record))
-            .GetEnumerator();
+        foreach (IEnumerable<Record> sheet in input.Sheets(schema, options))
+        {
+            foreach (T item in Read(input.Name, sheet, schema, options, convert))
+            {
+                yield return item;
+            }
+        }
+    }
+
+    public static string? Overflow(string[] cells, int width) =>
+        cells.Length > width && cells.Skip(width).Any(cell => cell.Trim() != "")
+            ? Invariant(
+                $"The row has {cells.Length} cells, but the header has {width}. Is a comma both the separator and the decimal mark?"
+            )
+            : null;
+
+    private static IEnumerable<T> Read<T>(
+        string file,
+        IEnumerable<Record> sheet,
+        Schema schema,
+        ReadOptions options,
+        Func<Row, T> convert
+    )
+    {
+        using IEnumerator<Record> records = sheet.Where(record => !IsEmpty(record)).GetEnumerator();
         var sample = new Queue<Record>();
         while (sample.Count < SampleSize && records.MoveNext())
         {
             sample.Enqueue(records.Current);
         }
 
-        (Header header, string[] names) = FindHeader(input.Name, sample, schema, options);
+        (Header header, string[] names) = FindHeader(file, sample, schema, options);
         var numbers = new NumberReader(options.DecimalSeparator);
         int[] numeric =
         [
@@ -34,12 +55,23 @@ internal static class Table
             );
         }
 
+        if (header[Fields.Time] is { } time)
+        {
+            ClockText.CheckSerialDays(
+                time,
+                sample.Select(record => record.Cells.ElementAtOrDefault(time.Column)?.Trim() ?? ""),
+                new(file, 0, time.Name),
+                options.Listener
+            );
+        }
+
+        SumRows? sums = schema.MayHaveSums ? new(numeric, options.Listener) : null;
         int width = Array.FindLastIndex(names, name => name.Trim() != "") + 1;
         bool allFull = true;
         while (sample.Count > 0 || records.MoveNext())
         {
             Record record = sample.Count > 0 ? sample.Dequeue() : records.Current;
-            var row = new Row(header, numbers, input.Name, record.Line, record.Cells);
+            var row = new Row(header, numbers, file, record.Line, record.Cells);
             bool isCut = allFull && !record.IsEnded && record.Cells.Length < width;
             allFull &= record.Cells.Length >= width;
             T item;
@@ -57,7 +89,8 @@ internal static class Table
                 }
 
                 // Files that were joined end to end repeat their header.
-                if (record.Cells[0] == names[0] && record.Cells.AsSpan().SequenceEqual(names))
+                bool isHeader = record.Cells[0] == names[0] && record.Cells.AsSpan().SequenceEqual(names);
+                if (isHeader || sums?.IsSum(record, numbers, file) == true)
                 {
                     continue;
                 }
@@ -75,13 +108,6 @@ internal static class Table
         }
     }
 
-    public static string? Overflow(string[] cells, int width) =>
-        cells.Length > width && cells.Skip(width).Any(cell => cell.Trim() != "")
-            ? Invariant(
-                $"The row has {cells.Length} cells, but the header has {width}. Is a comma both the separator and the decimal mark?"
-            )
-            : null;
-
     private static bool IsEmpty(in Record record) =>
         record.Fault is null && Array.TrueForAll(record.Cells, string.IsNullOrWhiteSpace);
 
@@ -93,6 +119,11 @@ internal static class Table
             throw new LvmException($"There is no table here; expected {schema.Kind}.", new(file));
         }
 
+        if (options.Header.Count > 0)
+        {
+            return Given(file, sample, schema, options);
+        }
+
         (int index, int best) = (-1, schema.LeastNames - 1);
         foreach ((int at, Record record) in sample.Index().TakeWhile(each => index < 0 || each.Index <= index + 3))
         {
@@ -100,7 +131,7 @@ internal static class Table
             (index, best) = score > best ? (at, score) : (index, best);
         }
 
-        if (index < 0 && FindLayout(sample, schema) is { } layout)
+        if (index < 0 && Headerless.Find(sample, schema, file) is { } layout)
         {
             while (sample.Peek().Cells.Length < layout.Length)
             {
@@ -124,6 +155,14 @@ internal static class Table
             );
         }
 
+        if (index < 0 && Headerless.IsData(sample.Peek()))
+        {
+            throw new LvmException(
+                $"There is no header that names the columns of {schema.Kind}. {Headerless.Remedy}",
+                new(file)
+            );
+        }
+
         for (int skipped = 0; skipped < index; skipped++)
         {
             sample.Dequeue();
@@ -133,15 +172,33 @@ internal static class Table
         return (new(line.Cells, schema, new(file, line.Line), options), line.Cells);
     }
 
-    private static Field[]? FindLayout(Queue<Record> sample, Schema schema) =>
-        Array.Find(schema.Headerless, layout =>
-            2
-                * sample.Count(record =>
-                    Array.FindLastIndex(record.Cells, cell => cell.Trim() != "") + 1 == layout.Length
-                    && layout
-                        .Zip(record.Cells)
-                        .All(pair => pair.First.Dimension == Dimension.Text || pair.Second.Any(char.IsAsciiDigit))
-                )
-            > sample.Count
-        );
+    /// <summary>Further columns are ignored, and so are the lines of the file's own header, which hold no digit where numbers belong.</summary>
+    private static (Header, string[]) Given(string file, Queue<Record> sample, Schema schema, ReadOptions options)
+    {
+        int usualWidth = sample.CountBy(Headerless.Width).MaxBy(width => width.Value).Key;
+        string[] names =
+        [
+            .. options.Header,
+            .. Enumerable.Repeat("unnamed", Math.Max(0, usualWidth - options.Header.Count)),
+        ];
+        var header = new Header(names, schema, new(file), options);
+        int[] numeric =
+        [
+            .. schema
+                .Fields.Where(field => field.Dimension != Dimension.Text)
+                .Select(field => header[field]?.Column)
+                .OfType<int>(),
+        ];
+        while (
+            sample.TryPeek(out Record first)
+            && first.Fault is null
+            && numeric.Length > 0
+            && !numeric.Any(column => first.Cells.ElementAtOrDefault(column)?.Any(char.IsAsciiDigit) == true)
+        )
+        {
+            sample.Dequeue();
+        }
+
+        return (header, names);
+    }
 }

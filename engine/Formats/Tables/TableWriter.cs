@@ -25,6 +25,7 @@ internal static class TableWriter
     {
         Cell<T>[] columns = [.. cells.Where((cell, i) => i < always || items.Any(item => cell.Text(item) != ""))];
 
+        OutputFile.RequireFormat(file.Name, OutputFile.Tables);
         if (file.Extension == ".xlsx")
         {
             WorkbookWriter.Write(file.Stream, items, columns);

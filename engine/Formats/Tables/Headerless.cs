@@ -1,0 +1,89 @@
+namespace LvmTools.Formats.Tables;
+
+/// <summary>Tells the columns of a list without a header, and refuses one that could be read in two ways.</summary>
+internal static class Headerless
+{
+    public const string Remedy = "Name its columns with -Header, as in -Header point, x, y, z, and give -LengthUnit.";
+
+    public static Field[]? Find(IReadOnlyCollection<Record> sample, Schema schema, string file)
+    {
+        static bool Fits(Record record, Field[] layout) =>
+            Width(record) == layout.Length
+            && layout
+                .Zip(record.Cells)
+                .All(pair => pair.First.Dimension == Dimension.Text || pair.Second.Any(char.IsAsciiDigit));
+        Field[]? found = Array.Find(schema.Headerless, layout =>
+            2 * sample.Count(record => Fits(record, layout)) > sample.Count
+        );
+        if (found is null || schema.Headerless.Length == 1)
+        {
+            return found;
+        }
+
+        string[][] rows =
+        [
+            .. sample
+                .Where(record => Fits(record, found))
+                .Select(record => Array.ConvertAll(record.Cells, cell => cell.Trim().Replace(',', '.'))),
+        ];
+        string? doubt =
+            found[0].Dimension == Dimension.Text
+                ? (MayBeCoordinate(rows) ? "a point's name, or x with a fourth number after z" : null)
+                : (MayBePointNumber(rows) ? "x, or a point's number before two coordinates" : null);
+        return doubt is null
+            ? found
+            : throw new LvmException($"There is no header, and the first column could be {doubt}. {Remedy}", new(file));
+    }
+
+    public static int Width(Record record) => Array.FindLastIndex(record.Cells, cell => cell.Trim() != "") + 1;
+
+    /// <summary>Whether a line holds several numbers, as no header does.</summary>
+    public static bool IsData(Record record) =>
+        record.Cells.Count(cell => NumberReader.TryPlain(cell.Replace(',', '.'), out _)) >= 2;
+
+    private static int Decimals(string[][] rows, int column) =>
+        rows.Max(row => row[column].Split('.') is [_, var fraction] ? fraction.Length : 0);
+
+    /// <summary>The steps from each number in the first column to the next; null unless all are numbers.</summary>
+    private static double[]? Steps(string[][] rows)
+    {
+        double[] first = [.. rows.Select(row => NumberReader.TryPlain(row[0], out double value) ? value : double.NaN)];
+        return Array.Exists(first, double.IsNaN) ? null : [.. first.Zip(first.Skip(1), (one, next) => next - one)];
+    }
+
+    /// <summary>Coordinates are written with equally many decimals, and point numbers with fewer, or they count up.</summary>
+    private static bool MayBeCoordinate(string[][] rows)
+    {
+        if (Steps(rows) is not { } steps)
+        {
+            return false;
+        }
+
+        int[] decimals = [.. Enumerable.Range(0, 4).Select(column => Decimals(rows, column))];
+        bool isNegative = Array.Exists(rows, row => row[0][0] == '-');
+        bool counts =
+            Array.TrueForAll(steps, step => step > 0)
+            && (decimals[3] == 0 || Array.TrueForAll(steps, step => step == 1));
+        bool areNames =
+            decimals[0] == 0
+                ? counts || decimals[1] + decimals[2] > 0
+                : decimals[0] < decimals[1] && decimals[1] == decimals[2] && decimals[2] == decimals[3];
+        return isNegative || !areNames;
+    }
+
+    private static bool MayBePointNumber(string[][] rows)
+    {
+        if (!Array.TrueForAll(rows, row => row[0].All(char.IsAsciiDigit)) || Steps(rows) is not [_, ..] steps)
+        {
+            return false;
+        }
+
+        bool counts = steps.Length > 1 && 2 * steps.Count(step => step == 1) > steps.Length;
+        bool othersHaveDecimals =
+            !steps.Contains(0)
+            && Array.TrueForAll(rows, row =>
+                row[1].Contains('.', StringComparison.Ordinal) && row[2].Contains('.', StringComparison.Ordinal)
+            );
+        return counts || othersHaveDecimals;
+    }
+}
