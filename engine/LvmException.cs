@@ -14,6 +14,9 @@ public enum Problem
     DeviceTimeout,
     DeviceFault,
     InUse,
+
+    /// <summary>The disk is full, or the folder read-only.</summary>
+    CannotWrite,
 }
 
 /// <summary>Trouble that the user can mend. The message names the place and the cause.</summary>

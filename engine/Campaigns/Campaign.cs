@@ -165,7 +165,10 @@ public sealed class Campaign
             );
         }
 
-        if (File.Exists(path) || (Directory.Exists(path) && Directory.EnumerateFileSystemEntries(path).Any()))
+        if (
+            File.Exists(path)
+            || (Directory.Exists(path) && Directory.EnumerateFileSystemEntries(path).Any() && !IsUnfinished(path))
+        )
         {
             throw new LvmException(
                 Problem.FileExists,
@@ -175,7 +178,16 @@ public sealed class Campaign
         }
 
         // The settings come last; until they are there, the folder is no campaign.
-        Directory.CreateDirectory(System.IO.Path.Combine(path, AttemptFolder));
+        try
+        {
+            Directory.CreateDirectory(System.IO.Path.Combine(path, AttemptFolder));
+            Array.ForEach(Directory.GetFiles(path), File.Delete);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw WriteErrors.Explain(error, path);
+        }
+
         PointFile.Write(System.IO.Path.Combine(path, PlanFile), points);
         NetworkFile.Write(System.IO.Path.Combine(path, NetworkName), network);
         if (options.Body is { } body)
@@ -206,6 +218,16 @@ public sealed class Campaign
         int.TryParse(System.IO.Path.GetFileNameWithoutExtension(file), out int number) ? number : 0;
 
     internal string In(string name) => System.IO.Path.Combine(Path, name);
+
+    /// <summary>Whether a folder holds only what a failed <see cref="Create"/> leaves, which begins with an empty folder for the attempts.</summary>
+    private static bool IsUnfinished(string path) =>
+        Directory.GetDirectories(path) is [var only]
+        && System.IO.Path.GetFileName(only) == AttemptFolder
+        && !Directory.EnumerateFileSystemEntries(only).Any()
+        && Directory
+            .GetFiles(path)
+            .Select(System.IO.Path.GetFileName)
+            .All(name => name is PlanFile or NetworkName or BodyName or ['.', .., '.', 't', 'm', 'p']);
 
     private Vec3? NearOf(string point) =>
         _plan.GetValueOrDefault(point)?.Position() is { IsFinite: true } nominal ? nominal : Options.Near;

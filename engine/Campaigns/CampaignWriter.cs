@@ -1,5 +1,6 @@
 using LvmTools.Devices;
 using LvmTools.Diagnostics.Watching;
+using LvmTools.Formats.Text;
 using LvmTools.Sensors;
 
 namespace LvmTools.Campaigns;
@@ -27,14 +28,16 @@ public sealed class CampaignWriter : IDisposable
                     new(path)
                 );
         }
-        catch (IOException error) when (File.Exists(Path.Combine(path, "writer.lock")))
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new LvmException(
-                Problem.InUse,
-                "Another command is measuring into this campaign. Wait for it to end.",
-                new(path),
-                error
-            );
+            throw !WriteErrors.IsInUse(error)
+                ? WriteErrors.Explain(error, path)
+                : new LvmException(
+                    Problem.InUse,
+                    "Another command is measuring into this campaign. Wait for it to end.",
+                    new(path),
+                    error
+                );
         }
 
         try

@@ -74,8 +74,20 @@ public static class PointCloudFile
             );
         }
 
-        using var file = new OutputFile(path, merge.Replace);
-        var writer = new CloudWriter(file.Stream, extension, merge.AsText, slots);
+        long count = 0;
+        OutputFile.Write(path, merge.Replace, file =>
+            count = Write(new(file.Stream, extension, merge.AsText, slots), scans, merge, options)
+        );
+        return count;
+    }
+
+    private static long Write(
+        CloudWriter writer,
+        IReadOnlyList<PlacedScan> scans,
+        MergeOptions merge,
+        ReadOptions options
+    )
+    {
         foreach ((int index, PlacedScan scan) in scans.Index())
         {
             Pose pose =
@@ -107,7 +119,7 @@ public static class PointCloudFile
         }
 
         writer.Finish();
-        file.Commit();
+
         return writer.Count;
     }
 

@@ -31,8 +31,11 @@ public sealed class Chart
     public string Subtitle { get; }
 
     /// <summary>Writes the chart as a page that needs no internet.</summary>
-    public void Save(string path, bool replace = false) =>
+    public void Save(string path, bool replace = false)
+    {
+        OutputFile.RequireFormat(path, OutputFile.Pages);
         OutputFile.Write(path, replace, file => Html.WritePage(file.Text, Title, page => page.Write(ToHtml())));
+    }
 
     public override string ToString() => Title;
 

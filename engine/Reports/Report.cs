@@ -48,6 +48,7 @@ public static class Report
     )
     {
         options ??= new();
+        OutputFile.RequireFormat(path, [.. OutputFile.Pages, .. OutputFile.Tables]);
         var findings = new Findings(results, cancellation);
         (Standing Standing, string Text)[] conclusions = findings.Conclusions();
         if (Path.GetExtension(path).ToLowerInvariant() is ".csv" or ".xlsx")

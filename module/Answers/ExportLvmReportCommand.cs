@@ -59,6 +59,8 @@ public sealed class ExportLvmReportCommand : ExportCmdlet
     [ValidateNotNull]
     public string[] Instrument { get; set; } = [];
 
+    private protected override string[] Extensions => [".html", ".htm", ".csv", ".xlsx"];
+
     private protected override void Process() => _results.AddRange(Result.SelectMany(Flatten));
 
     private protected override void Export(string path) =>

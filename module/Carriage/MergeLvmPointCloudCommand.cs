@@ -79,6 +79,8 @@ public sealed class MergeLvmPointCloudCommand : ExportCmdlet
         }
     }
 
+    private protected override string[] Extensions => [".ply", ".xyz", ".csv"];
+
     private protected override void Export(string path)
     {
         if (Scan?.Length > _scans.Count)

@@ -15,29 +15,23 @@ public abstract class ExportCmdlet : LvmCmdlet
     [Parameter]
     public SwitchParameter Force { get; set; }
 
-    private protected virtual bool WritesJson => false;
+    /// <summary>Those of the formats that it writes.</summary>
+    private protected virtual string[] Extensions => OutputFile.Tables;
 
     private protected abstract void Export(string path);
 
     /// <summary>Refuses before any work is done upstream.</summary>
-    private protected override void Begin() => OutputFile.RequireFree(FullPath(Path), Force);
+    private protected override void Begin()
+    {
+        OutputFile.RequireFormat(FullPath(Path), Extensions);
+        OutputFile.RequireFree(FullPath(Path), Force);
+    }
 
     private protected sealed override void End()
     {
         if (ShouldProcess(FullPath(Path), "Write file"))
         {
             Export(FullPath(Path));
-            if (
-                System.IO.Path.GetExtension(Path).ToLowerInvariant() is var extension
-                && (
-                    extension is ".xls" or ".pdf" or ".docx" or ".gz" or ".zip" || (extension == ".json" && !WritesJson)
-                )
-            )
-            {
-                Warn(
-                    $"{Path} is not a real {extension} file, since {MyInvocation.MyCommand.Name} does not write that format. Its help names those that it does."
-                );
-            }
         }
     }
 

@@ -116,7 +116,15 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
 
     internal static bool IsRow(object value) => Unwrap(value) is PSCustomObject or IDictionary;
 
-    private protected string FullPath(string path) => GetUnresolvedProviderPathFromPSPath(path);
+    private protected string FullPath(string path)
+    {
+        string full = SessionState.Path.GetUnresolvedProviderPathFromPSPath(path, out ProviderInfo provider, out _);
+        return provider.Name == "FileSystem"
+            ? full
+            : throw new LvmException(
+                $"{Words.Quote(path)} is not in the file system, but in the provider {provider.Name}."
+            );
+    }
 
     /// <summary>An object's properties, or a hashtable's entries, as a table's row.</summary>
     private protected static KeyValuePair<string, object?>[] ToRow(object value) =>
@@ -232,6 +240,7 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
                 Problem.DeviceUnavailable => ErrorCategory.ResourceUnavailable,
                 Problem.DeviceTimeout => ErrorCategory.OperationTimeout,
                 Problem.DeviceFault => ErrorCategory.DeviceError,
+                Problem.CannotWrite => ErrorCategory.WriteError,
                 Problem.InUse => ErrorCategory.ResourceBusy,
                 _ => ErrorCategory.InvalidData,
             },

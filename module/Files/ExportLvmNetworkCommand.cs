@@ -13,7 +13,7 @@ public sealed class ExportLvmNetworkCommand : ExportCmdlet
     [Alias("InputObject")]
     public object Network { get; set; } = null!;
 
-    private protected override bool WritesJson => true;
+    private protected override string[] Extensions => [".json", ".csv", ".xlsx", ".yaml", ".yml"];
 
     private protected override void Process() => _networks.Add(ToNetwork(Network));
 

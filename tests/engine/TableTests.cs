@@ -190,7 +190,7 @@ public sealed class TableTests : IDisposable
             Problem.FileExists,
             Assert.Throws<LvmException>(() => NetworkFile.Write(path, Mixed(new(1)))).Problem
         );
-        Assert.Throws<IOException>(() => Formats.Text.OutputFile.Write(path, replace: true, file =>
+        Assert.Throws<LvmException>(() => Formats.Text.OutputFile.Write(path, replace: true, file =>
             {
                 file.Text.Write("half");
                 throw new IOException();

@@ -19,6 +19,7 @@ internal sealed class Recorder : IDisposable
 
     public Recorder(string path, bool replace, DeviceOptions options)
     {
+        OutputFile.RequireFormat(path, ".lvmrec");
         OutputFile.RequireFree(path, replace);
         using var heading = new MemoryStream();
         using (var writer = new Utf8JsonWriter(heading))

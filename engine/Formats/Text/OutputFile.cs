@@ -2,34 +2,32 @@ using System.Text;
 
 namespace LvmTools.Formats.Text;
 
-/// <summary>A file that appears whole or not at all: it is written beside its place and renamed by <see cref="Commit"/>.</summary>
-internal sealed class OutputFile : IDisposable
+/// <summary>A file that appears whole or not at all: it is written beside its place, and then renamed.</summary>
+internal sealed class OutputFile
 {
-    private readonly string _path,
-        _draft;
-    private readonly bool _replace;
+    public static readonly string[] Tables = [".csv", ".xlsx"];
+    public static readonly string[] Pages = [".html", ".htm"];
+
+    /// <summary>Extensions that promise a format. Any other, such as .txt, promises none.</summary>
+    private static readonly string[] Formats =
+    [
+        .. Tables,
+        .. Pages,
+        .. ".json .yaml .yml .ply .xyz .gsi .tsv .xml .xls .xlsm .ods .doc .docx .pdf .png .jpg .jpeg .gif .bmp .svg .gz .zip .stl .dxf .las".Split(),
+    ];
+
+    private readonly string _path;
     private StreamWriter? _text;
 
-    public OutputFile(string path, bool replace)
+    private OutputFile(string path, FileStream stream)
     {
-        (_path, _replace) = (Path.GetFullPath(path), replace);
-        if (Directory.Exists(_path))
-        {
-            throw new LvmException("This is a folder; name a file.", new(_path));
-        }
-
-        RequireFree(_path, replace);
-        string folder = Path.GetDirectoryName(_path)!;
-        if (!Directory.Exists(folder))
-        {
-            throw new LvmException(Problem.FileNotFound, $"The folder {folder} does not exist.", new(_path));
-        }
-
-        _draft = Path.Combine(folder, $".{Guid.NewGuid():N}.tmp");
-        Stream = new FileStream(_draft, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16);
+        _path = path;
+        Stream = stream;
     }
 
     public FileStream Stream { get; }
+
+    public string Name => _path;
 
     public string Extension => Path.GetExtension(_path).ToLowerInvariant();
 
@@ -45,32 +43,102 @@ internal sealed class OutputFile : IDisposable
         }
     }
 
+    /// <summary>Refuses a name that promises another format than those that can be written.</summary>
+    public static void RequireFormat(string path, params string[] written)
+    {
+        string extension = Path.GetExtension(path).ToLowerInvariant();
+        if (Formats.Contains(extension) && !written.Contains(extension))
+        {
+            string printing =
+                written.Contains(".html") && extension is ".pdf" or ".png" or ".jpg" or ".svg"
+                    ? " A browser prints that to PDF, and a chart's camera button saves a picture."
+                    : "";
+            throw new LvmException(
+                $"This cannot be written as {extension}. Name the file {Words.List(written.Except([".htm", ".yml"]), "or")}.{printing}",
+                new(path)
+            );
+        }
+    }
+
     public static void Write(string path, bool replace, Action<OutputFile> write)
     {
-        using var file = new OutputFile(path, replace);
-        write(file);
-        file.Commit();
-    }
-
-    public void Commit()
-    {
-        _text?.Flush();
-        Stream.Flush(flushToDisk: true);
-        Stream.Dispose();
-        File.Move(_draft, _path, _replace);
-    }
-
-    public void Dispose()
-    {
+        path = Path.GetFullPath(path);
+        string target = FindTarget(path, replace);
+        string draft = Path.Combine(Path.GetDirectoryName(target)!, $".{Guid.NewGuid():N}.tmp");
         try
         {
-            Stream.Dispose();
+            using (
+                var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16)
+            )
+            {
+                var file = new OutputFile(path, stream);
+                write(file);
+                file._text?.Flush();
+                stream.Flush(flushToDisk: true);
+            }
+
+            Install(draft, target, replace);
         }
-        catch (IOException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            // Only a draft that is being abandoned still has bytes to flush; the error that caused this is already on its way.
+            throw WriteErrors.Explain(error, path);
+        }
+        finally
+        {
+            if (File.Exists(draft))
+            {
+                File.Delete(draft);
+            }
+        }
+    }
+
+    /// <summary>A link stays a link, and the file that it leads to is replaced.</summary>
+    private static string FindTarget(string path, bool replace)
+    {
+        if (Directory.Exists(path))
+        {
+            throw new LvmException("This is a folder; name a file.", new(path));
         }
 
-        File.Delete(_draft);
+        RequireFree(path, replace);
+        string target = new FileInfo(path).LinkTarget is null
+            ? path
+            : File.ResolveLinkTarget(path, returnFinalTarget: true)!.FullName;
+        string? folder = Path.GetDirectoryName(target);
+        if (folder is null or "/dev")
+        {
+            throw new LvmException("This is a device, not a file.", new(path));
+        }
+
+        return Directory.Exists(folder)
+            ? target
+            : throw new LvmException(Problem.FileNotFound, $"The folder {folder} does not exist.", new(path));
+    }
+
+    /// <summary>A file that is replaced keeps its permissions.</summary>
+    private static void Install(string draft, string target, bool replace)
+    {
+        if (!replace || !File.Exists(target))
+        {
+            File.Move(draft, target, overwrite: false);
+        }
+        else if (OperatingSystem.IsWindows())
+        {
+            FileAttributes attributes = File.GetAttributes(target);
+            File.SetAttributes(target, attributes & ~FileAttributes.ReadOnly);
+            try
+            {
+                File.Replace(draft, target, destinationBackupFileName: null, ignoreMetadataErrors: true);
+            }
+            finally
+            {
+                File.SetAttributes(target, attributes);
+            }
+        }
+        else
+        {
+            File.SetUnixFileMode(draft, File.GetUnixFileMode(target));
+            File.Move(draft, target, overwrite: true);
+        }
     }
 }
