@@ -34,18 +34,24 @@ function Build-Project([string] $Project, [string[]] $Options = @()) {
 
 # PowerShell and the notebook kernel bring their own copies of the rest.
 function Get-Assembly([string] $Folder) {
-    Get-ChildItem -LiteralPath $Folder -File -Filter *.dll | Where-Object Name -NotMatch '^(System|Newtonsoft)\.'
+    Get-ChildItem -LiteralPath $Folder -File -Filter *.dll | Where-Object Name -NotMatch '^(System\.IO\.Ports|Newtonsoft)\.'
+}
+
+# Libraries go into a folder of their own, from which the engine loads them out of other modules' way.
+function Get-Place([string] $Bin, [IO.FileInfo] $File) {
+    $File.Name -like 'LvmTools.*' ? (Join-Path $Bin $File.Name) : (Join-Path $Bin lib $File.Name)
 }
 
 function Build-Module {
     Build-Project module '-target:Publish'
     Build-Project notebooks/extension
-    $bin = [IO.Directory]::CreateDirectory((Join-Path $root bin)).FullName
+    $bin = [IO.Directory]::CreateDirectory((Join-Path $root bin/lib)).Parent.FullName
+    Get-Assembly $bin | Where-Object Name -NotLike 'LvmTools.*' | ForEach-Object Delete
 
     # Unchanged files are left alone, so a prompt that has the module loaded does not block a test run.
     $files = @(Get-Assembly "$artifacts/publish/LvmTools.Cmdlets/release")
     foreach ($file in $files + (Get-Item -LiteralPath "$root/module/LvmTools.psm1", "$artifacts/bin/LvmTools.Notebook/release/LvmTools.Notebook.dll")) {
-        $copy = [IO.FileInfo] (Join-Path $bin $file.Name)
+        $copy = [IO.FileInfo] (Get-Place $bin $file)
         if ($copy.LastWriteTimeUtc -ne $file.LastWriteTimeUtc) { $null = $file.CopyTo($copy.FullName, $true) }
     }
     & "$root/build/Build-Views.ps1" "$root/module/Views.psd1" "$bin/LvmTools.Format.ps1xml"
@@ -63,7 +69,7 @@ function Write-Package {
     Copy-Module "$artifacts/stage/LvmTools"
 
     # A package must run on any system, so it gets the assemblies that are not compiled ahead of time.
-    Get-Assembly "$artifacts/bin/LvmTools.Cmdlets/release" | Copy-Item -Destination "$artifacts/stage/LvmTools/bin"
+    Get-Assembly "$artifacts/bin/LvmTools.Cmdlets/release" | ForEach-Object { $null = $_.CopyTo((Get-Place "$artifacts/stage/LvmTools/bin" $_), $true) }
     $package = Join-Path $artifacts "LvmTools.$version.nupkg"
     if (Test-Path -LiteralPath $package) { Remove-Item -LiteralPath $package }
     Compress-PSResource -Path "$artifacts/stage/LvmTools" -DestinationPath $artifacts -SkipModuleManifestValidate
