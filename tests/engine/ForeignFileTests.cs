@@ -55,7 +55,7 @@ public sealed class ForeignFileTests : IDisposable
     [InlineData("7 12000.0 -9000.0 1500.0\n", null)]
     [InlineData("7,-9.0,12.0,1.5,CP\n", "point,northing_m,easting_m,z_m")]
     [InlineData("Nr;Rechts;Hoch;Kote\n7;12000;-9000;1500\n", "point,x_mm,y_mm,z_mm")]
-    public void Each_list_gives_the_same_point(string text, string header)
+    public void Each_list_gives_the_same_point(string text, string? header)
     {
         NamedPoint point = PointFile.Read(_scratch.Write(text), new() { Header = header?.Split(',') ?? [] }).Single();
         Assert.Equal(("7", new Vec3(12000, -9000, 1500)), (point.Point, point.Position()));

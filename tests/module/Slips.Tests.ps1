@@ -39,8 +39,8 @@ Describe 'Slips that would give a wrong number if they passed in silence' {
         Get-Warning { $metres | Compare-LvmPoint workshop/points.csv -Fit Scaled } | Should -Match 'scaled by 1000'
     }
 
-        It 'refuses an extension that promises another format' {
+    It 'refuses an extension that promises another format' {
         { Import-LvmPoint workshop/points.csv | Export-LvmPoint $TestDrive/points.xlsx } | Should -Throw '*cannot be written as .xlsx*'
-Get-Warning { Import-LvmNetwork workshop/sensors.csv | Export-LvmNetwork $TestDrive/network.json } | Should -BeNullOrEmpty
+        Get-Warning { Import-LvmNetwork workshop/sensors.csv | Export-LvmNetwork $TestDrive/network.json } | Should -BeNullOrEmpty
     }
 }
