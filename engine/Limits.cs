@@ -18,6 +18,7 @@ internal static class Limits
     public const long DocumentBytes = 256L << 20;
     public const long BacklogBytes = 256L << 20;
     public const int GridCells = 2_000_000;
+    public const int Triangles = 10_000_000;
 
     /// <summary>Larger numbers are mistakes, and their squares would leave the range of a double.</summary>
     public const double Magnitude = 1e18;

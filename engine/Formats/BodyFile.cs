@@ -13,9 +13,6 @@ public static class BodyFile
 
     private static readonly Field Name = new("target", Dimension.Text, "name", "point", "id"),
         Note = new("note");
-    private static readonly Field Nx = new("nx", Dimension.Number),
-        Ny = new("ny", Dimension.Number),
-        Nz = new("nz", Dimension.Number);
     private static readonly Schema Schema = new("a body", [Name, X, Y, Z], [Nx, Ny, Nz, SigmaX, SigmaY, SigmaZ, Note])
     {
         MayHaveSums = true,

@@ -15,6 +15,7 @@ public static class PointFile
     private static readonly Field Tolerance = new("tolerance_mm", Dimension.Length),
         Status = new("status", Dimension.Text, "outcome");
     private static readonly Field Group = new("group");
+    private static readonly Field Acceptance = new("acceptance_deg", Dimension.Angle);
     private static readonly (Field Field, int Row, int Column)[] Correlations =
     [
         (new("correlation_xy", Dimension.Number), 0, 1),
@@ -52,6 +53,10 @@ public static class PointFile
             SigmaY,
             SigmaZ,
             Tolerance,
+            Nx,
+            Ny,
+            Nz,
+            Acceptance,
             Status,
             .. Correlations.Select(c => c.Field),
             .. Findings.Select(cell => cell.Field),
@@ -108,6 +113,8 @@ public static class PointFile
                     : null
             )),
             new(Tolerance, p => (p as NamedPoint)?.Tolerance ?? (p as IJudged)?.Tolerance),
+            .. new[] { Nx, Ny, Nz }.Select((field, i) => new Cell<IPoint>(field, p => (p as NamedPoint)?.Normal?[i])),
+            new(Acceptance, p => (p as NamedPoint)?.Acceptance),
             .. Findings,
             new(Status, p => p switch
                 {
@@ -227,10 +234,18 @@ public static class PointFile
         string status = row.OptionalName(Status) ?? "";
         Vec3 position = row.Vector(X, Y, Z)
             ?? (status == "" && needsPosition ? throw row.Bad(X, "The coordinates are missing.") : Vec3.Unknown);
+        Vec3? normal = row.Vector(Nx, Ny, Nz) is { Length: > 0 } given ? given : null;
+        if (row.Positive(Acceptance) is { } acceptance && (normal is null || acceptance > 180))
+        {
+            throw row.Bad(Acceptance, "This is an angle of up to 180° from the normal, which needs nx, ny and nz.");
+        }
+
         return new(row.Has(Point) ? row.Name(Point) : Invariant($"{number}"), position, covariance)
         {
             Time = row.Optional(Time),
             Tolerance = row.Positive(Tolerance),
+            Normal = normal,
+            Acceptance = row.Positive(Acceptance),
             Status = status,
         };
     }

@@ -36,6 +36,12 @@ public sealed record NamedPoint(string Point, double X, double Y, double Z) : IP
     /// <summary>For a nominal point, how far from it the measured point may lie.</summary>
     public double? Tolerance { get; init; }
 
+    /// <summary>The direction in which its target faces, where it can be seen from one side only.</summary>
+    public Vec3? Normal { get; init; }
+
+    /// <summary>The largest angle from the normal at which it can be seen, in degrees. By default 90.</summary>
+    public double? Acceptance { get; init; }
+
     /// <summary>For a saved fix or verdict, its status or outcome; otherwise empty.</summary>
     public string Status { get; init; } = "";
 

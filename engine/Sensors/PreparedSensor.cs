@@ -60,6 +60,10 @@ internal sealed class PreparedSensor
     /// <summary>The file that the sensor was read from.</summary>
     public string? Source { get; init; }
 
+    /// <summary>The full field of view, in degrees.</summary>
+    public (double Azimuth, double Elevation) View =>
+        (Stated.FieldOfViewAzimuth ?? Model.View.Azimuth, Stated.FieldOfViewElevation ?? Model.View.Elevation);
+
     private bool HasEchoes => Stated.HasEchoes ?? (!Model.HasOrientation && !(Stated.SigmaDistance < LaserSigma));
 
     /// <summary>This sensor at a trial pose.</summary>
@@ -70,27 +74,35 @@ internal sealed class PreparedSensor
 
     /// <summary>The reading of a target without noise, in millimetres or degrees, brought to face I.</summary>
     /// <param name="face">1 for face I, −1 for face II.</param>
-    public double Expected(Quantity quantity, Vec3 position, int face = 1)
+    public double Expected(Quantity quantity, Vec3 position, int face = 1) => Expected(quantity, position, out _, face);
+
+    /// <summary>The same, with its gradient by the target's position.</summary>
+    public double Expected(Quantity quantity, Vec3 position, out Vec3 gradient, int face = 1)
     {
         Vec3 local = Pose.ToLocal(position);
-        double ideal = Model.Predict(quantity, local, out Vec3 gradient);
-        return Corrections.Apply(quantity, face, local, ideal, ref gradient) * quantity.Info().UserScale;
+        double ideal = Model.Predict(quantity, local, out Vec3 slope);
+        double expected = Corrections.Apply(quantity, face, local, ideal, ref slope);
+        double scale = quantity.Info().UserScale;
+        gradient = scale * (Pose.Rotation * slope);
+        return scale * expected;
     }
+
+    public bool Reaches(Vec3 position) =>
+        position.DistanceTo(Pose.Origin) is var range
+        && !(range < (Stated.MinRange ?? LeastRange) || range > Stated.MaxRange);
 
     /// <summary>Whether a position lies within the sensor's range and field of view.</summary>
     public bool Sees(Vec3 position)
     {
-        double range = position.DistanceTo(Pose.Origin);
-        if (range < (Stated.MinRange ?? LeastRange) || range > Stated.MaxRange)
+        if (!Reaches(position))
         {
             return false;
         }
 
-        double width = Stated.FieldOfViewAzimuth ?? Model.View.Azimuth;
-        double height = Stated.FieldOfViewElevation ?? Model.View.Elevation;
+        (double width, double height) = View;
         Vec3 local = _view.ToLocal(position);
         bool isBeside = width < 360 && Math.Abs(Math.Atan2(local.Y, local.X)) > width / 2 * Angle.Degree;
-        bool isAboveOrBelow = height < 180 && Math.Abs(local.Z) > range * Math.Sin(height / 2 * Angle.Degree);
+        bool isAboveOrBelow = height < 180 && Math.Abs(local.Z) > local.Length * Math.Sin(height / 2 * Angle.Degree);
         return !isBeside && !isAboveOrBelow;
     }
 

@@ -21,6 +21,7 @@ public sealed record SimulationOptions
     public int Seed { get; init; } = 1;
     public Body? Body { get; init; }
     public Face Face { get; init; }
+    public Obstacle? Obstacle { get; init; }
 
     /// <summary>A factor on every sigma; 0 gives exact readings.</summary>
     public double NoiseScale { get; init; } = 1;
@@ -66,22 +67,33 @@ public sealed class Simulator
     public Observation Observe(string point, Vec3 position, double? time = null, Vec3 orientation = default) =>
         Observe(point, new Pose(position, Rotations.FromDegrees(orientation)), time);
 
-    internal Observation Observe(string point, Pose pose, double? time = null)
+    /// <summary>Observes a listed point, from the side that it faces.</summary>
+    internal Observation Observe(IPoint point, Vec3 orientation) =>
+        Observe(
+            point.Point,
+            new Pose(point.Position(), Rotations.FromDegrees(orientation)),
+            point.Time,
+            point as NamedPoint
+        );
+
+    internal Observation Observe(string point, Pose pose, double? time = null, NamedPoint? listed = null)
     {
         Fault[] faults = [.. _options.Faults.Where(_ => _random.Uniform() < _options.FaultRate)];
         List<Reading> readings = [];
         foreach (Target target in _options.Body?.Targets ?? new([new("", 0, 0, 0)]))
         {
             Vec3 position = pose.ToGlobal(target.Position - (_options.Body?.Tip ?? default));
-            foreach (PreparedSensor sensor in _network.Prepared.Where(sensor => sensor.Sees(position)))
+            Site site = _options.Body is null
+                ? new(point, position, listed?.Normal, listed?.Acceptance ?? Site.HalfSpace)
+                : new(point, position, target.Normal is { } normal ? pose.Rotation * normal : null);
+            foreach (
+                PreparedSensor sensor in _network.Prepared.Where(sensor => site.IsSeenBy(sensor, _options.Obstacle))
+            )
             {
-                if (target.Normal is not { } normal || (pose.Rotation * normal).Dot(sensor.Pose.Origin - position) > 0)
-                {
-                    readings.AddRange(
-                        Read(sensor, position, faults, (point, target.Name))
-                            .Select(reading => reading with { Target = target.Name })
-                    );
-                }
+                readings.AddRange(
+                    Read(sensor, position, faults, (point, target.Name))
+                        .Select(reading => reading with { Target = target.Name })
+                );
             }
         }
 

@@ -151,7 +151,36 @@ public abstract class LvmCmdlet : PSCmdlet, IListener, IDisposable
 
     [return: NotNullIfNotNull(nameof(value))]
     private protected Body? ToBody(object? value) =>
-        value is null ? null : Resolve(value, "body", path => BodyFile.Read(path, ReadOptions));
+        value is null ? null
+        : Unwrap(value) is Planning.BodyPlan plan ? plan.Body
+        : Resolve(value, "body", path => BodyFile.Read(path, ReadOptions));
+
+    /// <summary>Obstacles, the paths of meshes, and boxes as six numbers each.</summary>
+    private protected Obstacle? ToObstacle(object[]? values)
+    {
+        (Bounds[] boxes, object[] meshes) = SplitOffBoxes(values ?? [], "Obstacle");
+        Obstacle[] parts =
+        [
+            .. boxes.Select(box => new Obstacle(box.Low, box.High)),
+            .. meshes.Select(mesh => Resolve(mesh, "mesh", path => StlFile.Read(path, ReadOptions))),
+        ];
+        return parts.Length == 0 ? null : new(parts);
+    }
+
+    private protected static (Bounds[] Boxes, object[] Others) SplitOffBoxes(object[] values, string parameter)
+    {
+        // In a command's arguments, a negative number can arrive as text.
+        static double? ToNumber(object item) =>
+            item is IConvertible and not "" && LanguagePrimitives.TryConvertTo(item, out double number) ? number : null;
+        object[] items = [.. values.SelectMany(Flatten)];
+        double[] numbers = [.. items.Select(ToNumber).OfType<double>()];
+        Bounds ToBox(double[] six) => Bounds.Of([ToVector(six[..3], parameter), ToVector(six[3..], parameter)]);
+        return numbers.Length % 6 == 0
+            ? ([.. numbers.Chunk(6).Select(ToBox)], Array.FindAll(items, item => ToNumber(item) is null))
+            : throw new LvmException(
+                $"A box in -{parameter} takes six numbers, the x, y and z of two opposite corners, such as 0,0,0,5000,5000,3000."
+            );
+    }
 
     /// <summary>Points, fixes or verdicts, the paths of point lists, or rows with a point list's columns.</summary>
     private protected List<IPoint> ToPoints(IEnumerable<object>? values, bool allowsPartial = false)

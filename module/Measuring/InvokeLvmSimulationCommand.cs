@@ -36,6 +36,10 @@ public sealed class InvokeLvmSimulationCommand : LvmCmdlet
     public double[] Orientation { get; set; } = [0, 0, 0];
 
     [Parameter]
+    [ValidateNotNull]
+    public object[]? Obstacle { get; set; }
+
+    [Parameter]
     public Face Face { get; set; }
 
     [Parameter]
@@ -65,6 +69,7 @@ public sealed class InvokeLvmSimulationCommand : LvmCmdlet
                 Faults = Faults.From(Fault, network),
                 FaultRate = FaultRate,
                 Face = Face,
+                Obstacle = ToObstacle(Obstacle),
             }
         );
     }
@@ -82,15 +87,6 @@ public sealed class InvokeLvmSimulationCommand : LvmCmdlet
                 {
                     Time = i / Rate,
                 });
-        WriteAll(
-            points.Select(point =>
-                _simulator.Observe(
-                    point.Point,
-                    point.Position(),
-                    point.Time,
-                    ToVector(Orientation, nameof(Orientation))
-                )
-            )
-        );
+        WriteAll(points.Select(point => _simulator.Observe(point, ToVector(Orientation, nameof(Orientation)))));
     }
 }

@@ -22,6 +22,9 @@ internal static class Fields
     };
     public static readonly Field SigmaY = new("sigma_y_mm", Dimension.Length),
         SigmaZ = new("sigma_z_mm", Dimension.Length);
+    public static readonly Field Nx = new("nx", Dimension.Number),
+        Ny = new("ny", Dimension.Number),
+        Nz = new("nz", Dimension.Number);
     public static readonly Field Distance = new("distance_mm", Dimension.Length, "range", "slopedistance")
     {
         Lookalikes = ["d", "r", "sd"],
