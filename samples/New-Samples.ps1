@@ -76,3 +76,23 @@ $lap | Export-LvmPoint carriage/track.csv -Force
         $reading = $_.Readings[[int] (5 * $_.Time) % 4]
         "robot,$($_.Time),$($reading.Sensor),$([Math]::Round(1.05 * $reading.Value))"
     }) | Set-Content carriage/ranges.csv
+
+# A tank on its side, as a mesh of flat strips, and points all round it that face outwards.
+$null = [IO.Directory]::CreateDirectory("$PSScriptRoot/hall")
+function Get-TankPlace([double] $X, [double] $Turns, [double] $Radius = 1000) {
+    $X, [Math]::Round($Radius * [double]::CosPi(2 * $Turns)), [Math]::Round(1600 + $Radius * [double]::SinPi(2 * $Turns)) | ForEach-Object { $_ + 0 }
+}
+$facets = 0..15 | ForEach-Object {
+    $a, $b, $c, $d = (-2500, $_), (-2500, ($_ + 1)), (2500, ($_ + 1)), (2500, $_) | ForEach-Object { "$(Get-TankPlace $_[0] ($_[1] / 16))" }
+    ($a, $b, $c), ($a, $c, $d), ('-2500 0 1600', $b, $a), ('2500 0 1600', $d, $c)
+}
+@('solid tank'; $facets | ForEach-Object { 'facet normal 0 0 0'; 'outer loop'; $_ -replace '^', 'vertex '; 'endloop'; 'endfacet' }; 'endsolid tank') | Set-Content hall/tank.stl
+0..39 | ForEach-Object {
+    $x, $y, $z = Get-TankPlace (-2000 + 1000 * ($_ % 5)) (([Math]::Floor($_ / 5) - 1) / 10) 1020
+    @{ point = "P$($_ + 1)"; x_mm = $x; y_mm = $y; z_mm = $z; nx = 0; ny = [Math]::Round($y / 1020, 2); nz = [Math]::Round(($z - 1600) / 1020, 2) }
+} | Import-LvmPoint | Export-LvmPoint hall/points.csv -Force
+1..12 | ForEach-Object { @{ sensor = "B$_"; system = 'ultrasound'; sigma_distance_mm = 1 } } | Import-LvmNetwork | Export-LvmNetwork hall/beacons.csv -Force
+
+# Places for photodiodes on the top of a frame.
+0..19 | ForEach-Object { @{ target = "D$($_ + 1)"; x_mm = 60 * ($_ % 5) - 120; y_mm = 80 * [Math]::Floor($_ / 5) - 120; z_mm = 30 * ($_ % 3); nx = 0; ny = 0; nz = 1 } } |
+    Import-LvmBody | Export-LvmBody lighthouse/places.csv -Force

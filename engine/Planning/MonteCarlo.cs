@@ -143,6 +143,17 @@ public static class MonteCarlo
         };
     }
 
+    /// <summary>The part of a network that an obstacle does not hide from a position.</summary>
+    internal static Network InSight(Network network, Vec3 position, Obstacle? obstacle)
+    {
+        network.RequirePoses();
+        return new(
+            network
+                .Prepared.Where(sensor => obstacle?.Hides(position, sensor.Pose.Origin) != true)
+                .Select(sensor => sensor.Stated)
+        );
+    }
+
     private readonly record struct Moments(long Count, Vec3 Sum, Sym3 Squares)
     {
         public static Moments Of(ReadOnlySpan<BatchFix> fixes, Vec3 truth)

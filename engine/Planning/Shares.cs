@@ -4,6 +4,13 @@ namespace LvmTools.Planning;
 
 internal static class Shares
 {
+    public static ParallelOptions Options(int? threads, IListener listener) =>
+        new()
+        {
+            MaxDegreeOfParallelism = Math.Clamp(threads ?? Environment.ProcessorCount, 1, 1024),
+            CancellationToken = listener.Cancellation,
+        };
+
     /// <summary>
     /// Does long work in shares of a fixed size on several threads, and gives their results in order. Between rounds of shares
     /// the caller's thread tells the progress.
@@ -17,11 +24,7 @@ internal static class Shares
         Func<long, int, T> work
     )
     {
-        var parallel = new ParallelOptions
-        {
-            MaxDegreeOfParallelism = Math.Clamp(threads ?? Environment.ProcessorCount, 1, 1024),
-            CancellationToken = listener.Cancellation,
-        };
+        ParallelOptions parallel = Options(threads, listener);
         for (long done = 0; done < items; )
         {
             (long start, var results) = (

@@ -1,22 +1,26 @@
 using LvmTools.Geometry;
 using LvmTools.Planning;
+using LvmTools.Sensors;
 
 namespace LvmTools.Cmdlets;
 
-[Cmdlet(VerbsDiagnostic.Measure, "LvmCoverage")]
+[Cmdlet(VerbsDiagnostic.Measure, "LvmCoverage", DefaultParameterSetName = Box)]
 [OutputType(typeof(CoverageCell))]
 public sealed class MeasureLvmCoverageCommand : LvmCmdlet
 {
+    private const string Box = "Box";
+    private const int UsualSteps = 20;
+
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
     public object Network { get; set; } = null!;
 
-    [Parameter(Mandatory = true)]
+    [Parameter(Mandatory = true, ParameterSetName = Box)]
     public double[] From { get; set; } = [];
 
-    [Parameter(Mandatory = true)]
+    [Parameter(Mandatory = true, ParameterSetName = Box)]
     public double[] To { get; set; } = [];
 
-    [Parameter]
+    [Parameter(ParameterSetName = Box)]
     [ValidatePositive]
     public double? Step { get; set; }
 
@@ -24,12 +28,23 @@ public sealed class MeasureLvmCoverageCommand : LvmCmdlet
     [ValidatePositive]
     public int? ThrottleLimit { get; set; }
 
+    [Parameter(Mandatory = true, ParameterSetName = nameof(Point))]
+    public object[]? Point { get; set; }
+
+    [Parameter]
+    [ValidateNotNull]
+    public object[]? Obstacle { get; set; }
+
     private protected override void Process()
     {
-        (Vec3 from, Vec3 to) = (ToVector(From, nameof(From)), ToVector(To, nameof(To)));
-        double longest = From.Zip(To, (a, b) => Math.Abs(a - b)).Max();
-        WriteAll(
-            Coverage.Over(ToNetwork(Network), from, to, Step ?? Math.Max(longest / 20, 1e-3), ThrottleLimit, this)
-        );
+        Site[] sites = Point is null ? Grid() : [.. ToPoints(Point).Select(Site.Of)];
+        WriteAll(Coverage.Of(ToNetwork(Network), sites, ToObstacle(Obstacle), ThrottleLimit, this));
+    }
+
+    private Site[] Grid()
+    {
+        Vec3 from = ToVector(From, nameof(From));
+        Vec3 to = ToVector(To, nameof(To));
+        return Coverage.Sites(from, to, Step ?? Math.Max(Bounds.Of([from, to]).Longest / UsualSteps, 1e-3));
     }
 }

@@ -23,8 +23,14 @@ public sealed class MeasureLvmUncertaintyCommand : LvmCmdlet
     [ValidatePositive]
     public int? ThrottleLimit { get; set; }
 
-    private protected override void Process() =>
-        WriteObject(
-            MonteCarlo.Run(ToNetwork(Network), ToVector(Position, nameof(Position)), Trials, Seed, ThrottleLimit, this)
-        );
+    [Parameter]
+    [ValidateNotNull]
+    public object[]? Obstacle { get; set; }
+
+    private protected override void Process()
+    {
+        Geometry.Vec3 position = ToVector(Position, nameof(Position));
+        Sensors.Network inSight = MonteCarlo.InSight(ToNetwork(Network), position, ToObstacle(Obstacle));
+        WriteObject(MonteCarlo.Run(inSight, position, Trials, Seed, ThrottleLimit, this));
+    }
 }

@@ -159,7 +159,7 @@ internal sealed class LaneSolver<T> : LaneSolver
 
     /// <summary>The squared range against which <see cref="Determinacy.Holds"/> holds a covariance, or a little less.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void FindNearest(Span<LaneState<T>> states)
+    private void FindNearest(Span<LaneState<T>> states)
     {
         for (int v = 0; v < states.Length; v++)
         {
@@ -179,7 +179,7 @@ internal sealed class LaneSolver<T> : LaneSolver
 
     /// <summary>Gives each state the mean of its spheres and a typical range.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Centre(Span<LaneState<T>> states)
+    private void Centre(Span<LaneState<T>> states)
     {
         foreach (LaneColumn<T> column in _spheres)
         {
