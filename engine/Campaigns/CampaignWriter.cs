@@ -99,11 +99,21 @@ public sealed class CampaignWriter : IDisposable
     {
         ArgumentNullException.ThrowIfNull(attempt);
         string look = attempt.Sensors.Count > 0 ? $" Look at {Words.List(attempt.Sensors)}." : "";
-        return attempt.IsAccepted
-            ? (look == "" ? null : $"{attempt.Point} was accepted without a faulty sensor.{look}")
-            : Invariant(
-                $"{attempt.Point}, attempt {attempt.Number}, was rejected{(IsPending(attempt.Point) ? "" : " and is given up")}.{look} {attempt.Reason}"
-            );
+        if (!attempt.IsAccepted)
+        {
+            string end = IsPending(attempt.Point) ? "" : " and is given up";
+            return Invariant(
+                    $"{attempt.Point}, attempt {attempt.Number}, was rejected{end}.{look} {attempt.Reason} {Steer(attempt)}"
+                )
+                .TrimEnd();
+        }
+
+        // Nothing ever checks a lone tracker, which is worth saying once.
+        bool isNews = _campaign.Watch.Network.Sensors.Count > 1 || _files == 1;
+        return attempt.Outcome == Diagnostics.Outcome.Untestable && isNews
+                ? $"{attempt.Point} was accepted, but no reading checks it. {Steer(attempt)}"
+            : look == "" ? null
+            : $"{attempt.Point} was accepted without a faulty sensor.{look}";
     }
 
     public void Dispose() => _lock.Dispose();
@@ -135,6 +145,17 @@ public sealed class CampaignWriter : IDisposable
             : throw new LvmException(
                 $"Aiming needs a laser tracker with -Protocol EmScon, and a nominal position for {Words.Quote(point)}."
             );
+    }
+
+    private string Steer(Attempt attempt)
+    {
+        Geometry.Vec3 nominal = Planned(attempt.Point).Nominal.Position();
+        Geometry.Vec3 position =
+            nominal.IsFinite && !attempt.IsAccepted ? nominal : new(attempt.X, attempt.Y, attempt.Z);
+
+        // Of several suspects only one is wrong, and the new sensor is there to tell which.
+        string[] doubtful = attempt.Sensors.Count == 1 ? [.. attempt.Sensors] : [];
+        return Planning.Steering.Advise(_campaign.Watch.Network, attempt.Observation, position, doubtful);
     }
 
     private string Aftermath(NetworkEvent found)
