@@ -27,6 +27,7 @@ public enum ChartKind
     Rail,
     ErrorModel,
     Health,
+    Plan,
 }
 
 /// <summary>Makes a chart from whatever results a user has at hand.</summary>
@@ -41,6 +42,7 @@ internal static class ChartPicker
                 result switch
                 {
                     NetworkCalibration calibration => [calibration.Network, .. calibration.Points],
+                    NetworkPlan plan => [plan, plan.Network, .. plan.Points],
                     Campaign campaign =>
                     [
                         campaign.Network,
@@ -89,6 +91,7 @@ internal static class ChartPicker
                 Some(items.OfType<CoverageCell>(), "the cells of Measure-LvmCoverage"),
                 level
             ),
+            ChartKind.Plan => Charts.Plan(Some(items.OfType<NetworkPlan>(), "the result of Optimize-LvmNetwork")[0]),
             ChartKind.Condition => Charts.Condition(
                 Some(items.OfType<ConditionNumber>(), "the map of Measure-LighthouseCondition"),
                 level
@@ -118,6 +121,7 @@ internal static class ChartPicker
         {
             Network => ChartKind.Network,
             Residual => ChartKind.Residuals,
+            NetworkPlan => ChartKind.Plan,
             BestFit => ChartKind.Deviations,
             CoverageCell => ChartKind.Coverage,
             ConditionNumber => ChartKind.Condition,

@@ -53,6 +53,9 @@ internal sealed class Findings
                 case CoverageCell cell:
                     Cells.Add(cell);
                     break;
+                case NetworkPlan plan:
+                    Plans.Add(plan);
+                    break;
                 case PartFrame:
                     // The results that stand in a frame describe it.
                     break;
@@ -62,7 +65,7 @@ internal sealed class Findings
                     break;
                 default:
                     throw new LvmException(
-                        $"A report is made from verdicts, fixes, converted points, features, dimensions, tolerances, best fits, drift checks, tracker checks and coverage, with one calibration and one campaign. This {result.GetType().Name} has no place in it."
+                        $"A report is made from verdicts, fixes, converted points, features, dimensions, tolerances, best fits, drift checks, tracker checks, coverage and plans, with one calibration and one campaign. This {result.GetType().Name} has no place in it."
                     );
             }
         }
@@ -107,6 +110,7 @@ internal sealed class Findings
     public List<PartPoint> Converted { get; } = [];
     public List<SensorChange> Changes { get; } = [];
     public List<CoverageCell> Cells { get; } = [];
+    public List<NetworkPlan> Plans { get; } = [];
     public ResultRow[] Rows { get; }
     public NetworkEvent[] Events { get; }
     public Fix[] Fixes { get; }
@@ -147,7 +151,11 @@ internal sealed class Findings
             );
         }
 
-        foreach ((Standing, string) conclusion in ChecksSection.Conclusions(this))
+        foreach (
+            (Standing, string) conclusion in ChecksSection
+                .Conclusions(this)
+                .Concat(Plans.SelectMany(PlanSection.Conclusions))
+        )
         {
             yield return conclusion;
         }

@@ -49,7 +49,7 @@ internal static class Plot
         };
 
     /// <summary>Three axes with equal scales around some points; a flat or thin set is given some depth.</summary>
-    public static object Space(IReadOnlyCollection<Vec3> points)
+    public static object Space(IReadOnlyCollection<Vec3> points, int scenes = 1)
     {
         (double Low, double High)[] bounds =
         [
@@ -59,25 +59,49 @@ internal static class Plot
         ];
         double longest = Math.Max(bounds.Max(each => each.High - each.Low), 1e-3);
         double[] sizes = [.. bounds.Select(each => Math.Max(each.High - each.Low + 0.12 * longest, 0.3 * longest))];
-        object Along(int axis) =>
-            new
+        // The box is scaled to fill the view, whatever its shape.
+        const double Diagonal = 2;
+        double zoom = Diagonal / Math.Sqrt(sizes.Sum(size => size * size)) * (scenes > 1 ? 0.72 : 1);
+        object Along(int axis)
+        {
+            double low = (bounds[axis].Low + bounds[axis].High - sizes[axis]) / 2;
+            double high = low + sizes[axis];
+            double step = TickStep(sizes[axis] / (1 + 3 * zoom * sizes[axis]));
+
+            // A tick at the very end would run into those of the next axis.
+            double margin = 0.04 / zoom;
+            int first = (int)Math.Ceiling((low % step + margin) / step);
+            return new
             {
-                title = $"{"xyz"[axis]} (mm)",
+                title = new { text = $"{"xyz"[axis]} (mm)", font = new { size = 12 } },
                 exponentformat = "none",
-                nticks = (int)(2.5 + 4 * sizes[axis] / longest),
+                tickvals = Enumerable
+                    .Range(first, 12)
+                    .Select(i => low - low % step + i * step)
+                    .Where(tick => tick < high - margin),
                 tickfont = new { size = 10 },
-                range = new[] { -0.5, 0.5 }.Select(side =>
-                    (bounds[axis].Low + bounds[axis].High) / 2 + side * sizes[axis]
-                ),
+                tickangle = 0,
+                range = new[] { low, high },
             };
+        }
+
         return new
         {
-            height = 560,
+            height = scenes > 1 ? 480 : 600,
             margin = new
             {
                 l = 0,
                 r = 0,
                 b = 0,
+                t = 56,
+            },
+            legend = new
+            {
+                orientation = "h",
+                x = 0.5,
+                xanchor = "center",
+                y = 0,
+                itemsizing = "constant",
             },
             scene = new
             {
@@ -87,23 +111,23 @@ internal static class Plot
                 aspectmode = "manual",
                 aspectratio = new
                 {
-                    x = sizes[0] / longest,
-                    y = sizes[1] / longest,
-                    z = sizes[2] / longest,
+                    x = zoom * sizes[0],
+                    y = zoom * sizes[1],
+                    z = zoom * sizes[2],
                 },
                 camera = new
                 {
                     eye = new
                     {
-                        x = 0.95,
-                        y = -1.5,
-                        z = 0.85,
+                        x = 1.0,
+                        y = -1.6,
+                        z = 0.8,
                     },
                     center = new
                     {
                         x = 0,
                         y = 0,
-                        z = -0.15,
+                        z = -0.17,
                     },
                 },
             },
@@ -212,6 +236,13 @@ internal static class Plot
         times.DefaultIfEmpty().Min() is > 1e8 and < 1e11 and var first
             ? (first, Invariant($"time (s after {DateTime.UnixEpoch.AddSeconds(first):yyyy-MM-dd HH:mm:ss} UTC)"))
             : (0, "time (s)");
+
+    /// <summary>The round number that is nearest to a wanted step.</summary>
+    private static double TickStep(double wanted)
+    {
+        const double Shift = 1e9;
+        return Round(1.5 * wanted * Shift) / Shift;
+    }
 
     public static double?[] Tidy(IEnumerable<double> values) =>
         [.. values.Select(value => double.IsFinite(value) ? Math.Round(value, 6) : (double?)null)];

@@ -95,6 +95,7 @@ public static class Report
                         () => ResultsSection.Write(report, findings),
                         () => InterimSection.Write(report, findings),
                         () => ChecksSection.Write(report, findings),
+                        () => findings.Plans.ForEach(plan => PlanSection.Write(report, plan)),
                         () => Particulars.WriteMethod(report, findings, options),
                         .. isForCustomer ? [report.Appendix] : Array.Empty<Action>(),
                         () => WriteTrouble(report, findings),
@@ -110,7 +111,7 @@ public static class Report
                         section();
                     }
                 },
-                hasCharts: !isForCustomer || findings.Events.Length > 0
+                hasCharts: !isForCustomer || findings.Events.Length + findings.Plans.Count > 0
             ));
     }
 

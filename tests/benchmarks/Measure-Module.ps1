@@ -77,6 +77,15 @@ $cases = [ordered] @{
                 ForEach-Object { 'Calibration of 20 sensors and {0:N0} points from nothing: {1:F1} s, {2:F0} MB' -f $count, $_.Seconds, $_.Megabytes }
         }
     }
+    placement   = {
+        $hangar = Join-Path $root ../shared/data/hangar
+        if (-not (Test-Path $hangar)) { return 'The hangar data are absent.' }
+        foreach ($goal in 'Sigma', 'NameFaults') {
+            $plan = "Optimize-LvmNetwork '$hangar/sensors.csv' -Point '$hangar/points.csv' -Mount '$hangar/mounts.csv' -Obstacle '$hangar/work.stl'"
+            $run = Measure-Fresh "$plan -Goal $goal -WarningAction Ignore | Export-Csv plan.csv"
+            Import-Csv plan.csv | ForEach-Object { 'Placing 14 beacons for {0}: {1:F1} s, target 10; RMS sigma {2:F3} mm; a fault named at {3} points' -f $goal, $run.Seconds, [double] $_.RmsSigma, $_.Named }
+        }
+    }
     cloud       = {
         1..100000 | ForEach-Object { "$($_ / 7) $($_ % 977).25 $($_ % 331).5" } | Set-Content scan.xyz
         foreach ($scans in 10, 100) {
