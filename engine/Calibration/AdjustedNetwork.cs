@@ -37,36 +37,24 @@ internal static class AdjustedNetwork
 
     private static NetworkCovariance Covariance(Adjustment adjustment)
     {
-        // Each global unknown that the network keeps, and its row there.
-        List<(int Unknown, int Row)> kept = [];
+        Parameter[] parameters = adjustment.Layout.Parameters;
+        int[] unknowns =
+        [
+            .. Enumerable.Repeat(NetworkCovariance.Exact, Pose.Size * adjustment.Layout.Survey.Sensors.Length),
+            .. parameters.Select((_, i) => adjustment.Problem.UnknownsOfParameter(i).Offset),
+        ];
         foreach (Node sensor in adjustment.Layout.PlacedSensors)
         {
-            kept.AddRange(
-                adjustment
-                    .Problem.GlobalUnknownsOf(sensor)
-                    .Select(each => (each.Index, NetworkCovariance.PoseRow(sensor.Index, each.Axis)))
-            );
-        }
-
-        Parameter[] parameters = adjustment.Layout.Parameters;
-        int size = NetworkCovariance.SizeFor(adjustment.Layout.Survey.Sensors.Length, parameters.Length);
-        var covariance = new NetworkCovariance(Matrix.Build.Dense(size, size), parameters);
-        kept.AddRange(
-            parameters.Select((_, i) => (adjustment.Problem.UnknownsOfParameter(i).Offset, covariance.ParameterRow(i)))
-        );
-        foreach ((int i, int row) in kept)
-        {
-            foreach ((int j, int column) in kept)
+            foreach ((int index, int axis) in adjustment.Problem.GlobalUnknownsOf(sensor))
             {
-                // Rounding must leave it neither lopsided nor with a negative variance.
-                double value = (adjustment.GlobalCovariance[i, j] + adjustment.GlobalCovariance[j, i]) / 2;
-                covariance.Matrix[row, column] = i == j ? Math.Max(value, 0) : value;
+                unknowns[NetworkCovariance.PoseRow(sensor.Index, axis)] = index;
             }
         }
 
         AdjustmentErrors errors = adjustment.Errors;
-        Dictionary<int, int> unknowns = kept.ToDictionary(each => each.Row, each => each.Unknown);
-        covariance.KnownErrors = row => errors.Of(block: null, [(unknowns[row], 0)], size: 1);
-        return covariance;
+        return new(adjustment.GlobalCovariance, unknowns, parameters)
+        {
+            KnownErrors = row => errors.Of(block: null, [(unknowns[row], 0)], size: 1),
+        };
     }
 }

@@ -27,12 +27,12 @@ internal sealed class Adjustment
         problem.Refresh();
 
         Datum = new(problem);
-        var normal = new NormalEquations(problem, 0, Datum.Gauge, listener.Cancellation);
+        var normal = new NormalEquations(problem, 0, Datum.Gauge, null, listener.Cancellation);
         RequireRegular(normal);
         Statistic = normal.Cost;
         DegreesOfFreedom = normal.Redundancy + Datum.Motions.Length;
         _toDatum = new(Datum, normal);
-        GlobalCovariance = _toDatum.Apply(normal.GlobalCovariance, vector => vector.Global);
+        GlobalCovariance = _toDatum.OfGlobals(normal.Factor);
         Errors = new(normal, _toDatum, problem.BlockCount);
         _blockCovariances = new Matrix[problem.BlockCount];
         ExamineBlocks(normal, listener);
@@ -57,7 +57,7 @@ internal sealed class Adjustment
     /// <summary>Those of readings, known distances and control.</summary>
     public List<AdjustedRow> Rows { get; } = [];
 
-    public Matrix GlobalCovariance { get; }
+    public FactoredCovariance GlobalCovariance { get; }
 
     public AdjustmentErrors Errors { get; }
 
@@ -78,17 +78,18 @@ internal sealed class Adjustment
         (int Index, int Axis)[] rows = unknowns.Block is null
             ? Problem.GlobalUnknownsOf(node)
             : [.. unknowns.Axes.Index()];
-        Matrix source = unknowns is { Block: { } block, Count: > 0 }
+        Matrix? local = unknowns is { Block: { } block, Count: > 0 }
             ? _toDatum.Apply(
                 _blockCovariances[block].SubMatrix(unknowns.Offset, unknowns.Count, unknowns.Offset, unknowns.Count),
                 vector => unknowns.In(vector).ToArray()
             )
-            : GlobalCovariance;
+            : null;
         foreach ((int i, int row) in rows)
         {
             foreach ((int j, int column) in rows)
             {
-                whole[row, column] = i == j ? Math.Max(source[i, j], 0) : source[i, j];
+                double value = local?[i, j] ?? GlobalCovariance[i, j];
+                whole[row, column] = i == j ? Math.Max(value, 0) : value;
             }
         }
 

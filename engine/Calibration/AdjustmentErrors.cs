@@ -9,7 +9,7 @@ namespace LvmTools.Calibration;
 /// </summary>
 internal sealed class AdjustmentErrors(NormalEquations normal, DatumTransformation toDatum, int blockCount)
 {
-    private readonly ErrorSource _global = new(ErrorSource.Network, (i, j) => normal.GlobalCovariance.At(i, j));
+    private readonly ErrorSource _global = new(ErrorSource.Network, normal.Factor.Inverse);
 
     private Errors DatumMotion => field ??= FindDatumMotion();
 

@@ -31,6 +31,19 @@ internal sealed class DatumTransformation
     public BlockVector[] Constraints { get; }
     public Matrix Scale { get; }
 
+    public FactoredCovariance OfGlobals(SparseFactor factor)
+    {
+        if (Motions.Length == 0 || factor.Size == 0)
+        {
+            return new(factor, [], []);
+        }
+
+        Matrix motions = Matrix.Build.DenseOfColumnArrays(Motions.Select(motion => motion.Global)) * Scale;
+        Matrix offsets =
+            Matrix.Build.DenseOfColumnArrays(_solved.Select(solved => solved.Global)) - motions * _inner / 2;
+        return new(factor, motions.ToColumnArrays(), offsets.ToColumnArrays());
+    }
+
     /// <param name="covariance">One diagonal block of Q.</param>
     /// <param name="pick">Takes that block's entries from a vector.</param>
     public Matrix Apply(Matrix covariance, Func<BlockVector, double[]> pick)

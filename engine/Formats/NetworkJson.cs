@@ -3,7 +3,6 @@ using LvmTools.Formats.Tables;
 using LvmTools.Formats.Text;
 using LvmTools.Sensors;
 using LvmTools.Sensors.Parameters;
-using LvmTools.Statistics;
 
 namespace LvmTools.Formats;
 
@@ -21,7 +20,12 @@ internal static class NetworkJson
                 blankAnglesAreUnknown: true
             );
             LearnedErrorsJson.Read(root, sensors, new(path));
-            return new Network(sensors, ReadCovariance(root, sensors, new(path)), path);
+            Parameter[] parameters =
+            [
+                .. root.Optional("parameters")?.EnumerateArray().Select(each => ReadParameter(each, sensors, new(path)))
+                    ?? [],
+            ];
+            return new Network(sensors, CovarianceJson.Read(root, sensors.Count, parameters, new(path)), path);
         });
 
     public static void Write(OutputFile file, Network network) => Format.Write(file, writer =>
@@ -31,7 +35,7 @@ internal static class NetworkJson
             if (network.JointCovariance is { } covariance)
             {
                 WriteParameters(writer, covariance.Parameters, network);
-                WriteMatrix(writer, covariance.Matrix);
+                CovarianceJson.Write(writer, covariance);
             }
         });
 
@@ -69,49 +73,6 @@ internal static class NetworkJson
         writer.WriteEndArray();
     }
 
-    private static void WriteMatrix(Utf8JsonWriter writer, Matrix matrix)
-    {
-        writer.WriteStartArray("covariance");
-        foreach (Column row in matrix.EnumerateRows())
-        {
-            writer.WriteRawValue($"\n    [{string.Join(", ", row.Select(value => Invariant($"{value}")))}]");
-        }
-
-        writer.WriteEndArray();
-    }
-
-    private static NetworkCovariance? ReadCovariance(JsonElement root, List<Sensor> sensors, Place place)
-    {
-        if (root.Optional("covariance") is not { } rows)
-        {
-            return null;
-        }
-
-        Parameter[] parameters =
-        [
-            .. root.Optional("parameters")?.EnumerateArray().Select(each => ReadParameter(each, sensors, place)) ?? [],
-        ];
-        double[][] values = [.. rows.EnumerateArray().Select(row => row.Numbers())];
-        int size = NetworkCovariance.SizeFor(sensors.Count, parameters.Length);
-        if (values.Length != size || Array.Exists(values, row => row.Length != size))
-        {
-            throw new LvmException(
-                Invariant(
-                    $"The covariance must have six rows and columns per sensor and one per parameter, {size} in all."
-                ),
-                place
-            );
-        }
-
-        Matrix matrix = Matrix.Build.DenseOfRowArrays(values);
-        return IsSemidefinite(matrix)
-            ? new(matrix, parameters)
-            : throw new LvmException(
-                "The covariance is damaged: it gives some combination of poses a negative variance.",
-                place
-            );
-    }
-
     private static Parameter ReadParameter(JsonElement element, List<Sensor> sensors, Place place)
     {
         string name = element.Required("name").ToString();
@@ -121,16 +82,5 @@ internal static class NetworkJson
                 place
             );
         return new(element.Required("owner").ToString(), kind, ReadOwners(element, "A parameter", sensors, place));
-    }
-
-    /// <summary>A free network's covariance is singular, so the diagonal is first raised by more than rounding took.</summary>
-    private static bool IsSemidefinite(Matrix matrix)
-    {
-        const double Rounding = 1e-6;
-        const double LeastVariance = 1e-18;
-        Matrix padded = matrix.MapIndexed(
-            (i, j, value) => i == j ? value * (1 + Rounding) + LeastVariance : (value + matrix[j, i]) / 2
-        );
-        return Cholesky.Factor(padded.ToColumnMajorArray(), matrix.RowCount, 0);
     }
 }

@@ -237,7 +237,7 @@ public static class SwivelMeasurement
         bundle.ArePivotsLoose = true;
         solver.Minimize(bundle);
         return new NormalEquations(bundle) is { IsRegular: true } normal
-            ? normal.GlobalCovariance
+            ? Matrix.Build.Dense(bundle.GlobalSize, bundle.GlobalSize, normal.Factor.Inverse)
             : throw new LvmException(
                 Problem.Unsolvable,
                 "The runs do not determine the positions. Let the station look down on the table, and see all photodiodes in all runs."

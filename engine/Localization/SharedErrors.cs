@@ -52,7 +52,7 @@ internal sealed class SharedErrors(NetworkCovariance? network, Func<Equation[], 
             foreach (
                 (int row, double slope) in network
                     ?.Slopes(equation, target)
-                    .Where(each => network.Matrix[each.Row, each.Row] > 0)
+                    .Where(each => network[each.Row, each.Row] > 0)
                     ?? []
             )
             {
@@ -135,6 +135,6 @@ internal sealed class SharedErrors(NetworkCovariance? network, Func<Equation[], 
         }
 
         return byNetwork
-            * Cholesky.Root(Matrix.Build.Dense(rows.Length, rows.Length, (i, j) => network.Matrix[rows[i], rows[j]]));
+            * Cholesky.Root(Matrix.Build.Dense(rows.Length, rows.Length, (i, j) => network[rows[i], rows[j]]));
     }
 }

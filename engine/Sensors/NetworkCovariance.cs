@@ -1,5 +1,6 @@
 using LvmTools.Geometry;
 using LvmTools.Sensors.Parameters;
+using LvmTools.Solving;
 using LvmTools.Statistics;
 
 namespace LvmTools.Sensors;
@@ -8,19 +9,55 @@ namespace LvmTools.Sensors;
 /// The covariance of what a calibration found, and where each thing stands in it: six rows for each sensor's pose, then
 /// one for each parameter.
 /// </summary>
-internal sealed class NetworkCovariance(Matrix matrix, Parameter[] parameters)
+internal sealed class NetworkCovariance
 {
-    /// <summary>In millimetres, radians and plain ratios.</summary>
-    public Matrix Matrix => matrix;
+    /// <summary>Stands for the unknown of a row that was held.</summary>
+    public const int Exact = -1;
 
-    public Parameter[] Parameters => parameters;
+    private Matrix? _matrix;
 
-    public CovarianceMatrix OfPoses => field ??= new(matrix.SubMatrix(0, PoseRows, 0, PoseRows));
+    public NetworkCovariance(Matrix matrix, Parameter[] parameters) =>
+        (_matrix, Size, Parameters) = (matrix, matrix.RowCount, parameters);
+
+    public NetworkCovariance(FactoredCovariance factored, int[] unknowns, Parameter[] parameters) =>
+        (Factored, Unknowns, Size, Parameters) = (factored, unknowns, unknowns.Length, parameters);
+
+    public int Size { get; }
+    public Parameter[] Parameters { get; }
+
+    /// <summary>From a calibration: the covariance of its unknowns, and which of them each row is.</summary>
+    public FactoredCovariance? Factored { get; }
+    public int[] Unknowns { get; } = [];
+
+    /// <summary>All of it, which for a long network is large. The indexer gives single entries.</summary>
+    public Matrix Matrix => _matrix ??= Block(0, Size);
+
+    public CovarianceMatrix OfPoses => field ??= new(PoseRows, (row, column) => this[row, column]);
 
     /// <summary>Fresh from a calibration, it shares its errors with that calibration's points.</summary>
-    public Func<int, Errors>? KnownErrors { get; set; }
+    public Func<int, Errors>? KnownErrors { get; init; }
 
-    private int PoseRows => matrix.RowCount - parameters.Length;
+    private int PoseRows => Size - Parameters.Length;
+
+    /// <summary>In millimetres, radians and plain ratios. Rounding leaves it neither lopsided nor with a negative variance.</summary>
+    public double this[int row, int column] =>
+        Factored is null ? Matrix.At(row, column)
+        : Unknowns[row] == Exact || Unknowns[column] == Exact ? 0
+        : row == column ? Math.Max(Factored[Unknowns[row], Unknowns[row]], 0)
+        : Factored[Unknowns[Math.Min(row, column)], Unknowns[Math.Max(row, column)]];
+
+    public Matrix Block(int first, int size) => Matrix.Build.Dense(size, size, (i, j) => this[first + i, first + j]);
+
+    public double[] ColumnAt(int index)
+    {
+        if (Factored is null)
+        {
+            return Matrix.Column(index).ToArray();
+        }
+
+        double[]? column = Unknowns[index] == Exact ? null : Factored.ColumnAt(Unknowns[index]);
+        return Array.ConvertAll(Unknowns, unknown => unknown == Exact ? 0 : column?[unknown] ?? 0);
+    }
 
     public static int SizeFor(int sensorCount, int parameterCount) => Pose.Size * sensorCount + parameterCount;
 
@@ -29,7 +66,11 @@ internal sealed class NetworkCovariance(Matrix matrix, Parameter[] parameters)
 
     public Errors ErrorsOf(int row) =>
         KnownErrors?.Invoke(row)
-        ?? Errors.Of(new(ErrorSource.Network, matrix.At, identity: this), Matrix.Build.DenseIdentity(1), [row]);
+        ?? Errors.Of(
+            new(ErrorSource.Network, (i, j) => this[i, j], identity: this),
+            Matrix.Build.DenseIdentity(1),
+            [row]
+        );
 
     public int ParameterRow(int parameter) => PoseRows + parameter;
 
@@ -38,7 +79,7 @@ internal sealed class NetworkCovariance(Matrix matrix, Parameter[] parameters)
         Enumerable
             .Range(PoseRow(sensor, 0), Pose.Size)
             .Concat(Serving(sensor).Select(ParameterRow))
-            .Where(row => matrix[row, row] > 0);
+            .Where(row => this[row, row] > 0);
 
     /// <summary>The gradient of a reading's expected/σ by the rows that bear on it.</summary>
     public IEnumerable<(int Row, double Slope)> Slopes(Equation equation, Vec3 target)
@@ -51,10 +92,10 @@ internal sealed class NetworkCovariance(Matrix matrix, Parameter[] parameters)
             .Select((value, axis) => (PoseRow(sensor.Index, axis), value))
             .Concat(
                 Serving(sensor.Index)
-                    .Select(i => (ParameterRow(i), equation.ParameterSlope(sensor, target, parameters[i].Kind)))
+                    .Select(i => (ParameterRow(i), equation.ParameterSlope(sensor, target, Parameters[i].Kind)))
             );
     }
 
     private IEnumerable<int> Serving(int sensor) =>
-        Enumerable.Range(0, parameters.Length).Where(i => parameters[i].Serves(sensor));
+        Enumerable.Range(0, Parameters.Length).Where(i => Parameters[i].Serves(sensor));
 }

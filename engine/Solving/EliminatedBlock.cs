@@ -19,7 +19,7 @@ internal sealed class EliminatedBlock(int size, int[] touched)
     public double[] Coupling { get; } = new double[size * touched.Length];
 
     /// <summary>Takes Wᵀ·V⁻¹·W off the lower triangle of the reduced matrix. False if V is singular.</summary>
-    public bool Eliminate(Span<double> reduced, int globalSize, double damping)
+    public bool Eliminate(Span<double> reduced, Envelope envelope, double damping)
     {
         for (int i = 0; i < size; i++)
         {
@@ -32,7 +32,7 @@ internal sealed class EliminatedBlock(int size, int[] touched)
             return false;
         }
 
-        int count = touched.Length;
+        int count = size == 0 ? 0 : touched.Length;
         double[] original = [.. Coupling];
         double[] column = new double[size];
         double[] sums = new double[count];
@@ -52,10 +52,9 @@ internal sealed class EliminatedBlock(int size, int[] touched)
                 Cholesky.AddScaled(lower, original.AsSpan(k * count, i + 1), column[k]);
             }
 
-            Span<double> row = reduced.Slice(touched[i] * globalSize, globalSize);
             for (int j = 0; j <= i; j++)
             {
-                row[touched[j]] -= lower[j];
+                reduced[envelope.Between(touched[i], touched[j])] -= lower[j];
             }
         }
 
@@ -88,27 +87,32 @@ internal sealed class EliminatedBlock(int size, int[] touched)
 
     /// <summary>
     /// With Q the covariance of the globals, that between block and globals is −V⁻¹·W·Q, and the block's own is
-    /// V⁻¹ + V⁻¹·W·Q·Wᵀ·V⁻¹. The first has a row per local unknown.
+    /// V⁻¹ + V⁻¹·W·Q·Wᵀ·V⁻¹. The first is laid out as the coupling is.
     /// </summary>
-    public (Matrix Own, double[] Cross) Covariances(double[] global, int globalSize)
+    public (Matrix Own, double[] Cross) Covariances(SparseFactor global)
     {
-        Matrix own = size == 0 ? Matrix.Build.Dense(0, 0) : Cholesky.Inverse(Normal, size);
-        double[] cross = new double[size * globalSize];
-        for (int k = 0; k < size; k++)
+        if (size == 0)
         {
-            Span<double> row = cross.AsSpan(k * globalSize, globalSize);
-            for (int i = 0; i < touched.Length; i++)
-            {
-                Cholesky.AddScaled(
-                    row,
-                    global.AsSpan(touched[i] * globalSize, globalSize),
-                    -Coupling[k * touched.Length + i]
-                );
-            }
-
-            BackSubstitute(row, own.AsColumnMajorArray().AsSpan(k * size, size));
+            return (Matrix.Build.Dense(0, 0), []);
         }
 
-        return (own, cross);
+        int count = touched.Length;
+        double[] cross = new double[size * count];
+        double[] line = new double[count];
+        for (int i = 0; i < count; i++)
+        {
+            for (int j = 0; j < count; j++)
+            {
+                line[j] = global.Inverse(touched[i], touched[j]);
+            }
+
+            for (int k = 0; k < size; k++)
+            {
+                Cholesky.AddScaled(cross.AsSpan(k * count, count), line, -Coupling[k * count + i]);
+            }
+        }
+
+        double Through(int i, int j) => Cholesky.Dot(cross.AsSpan(i * count, count), Coupling.AsSpan(j * count, count));
+        return (Cholesky.Inverse(Normal, size).MapIndexed((i, j, value) => value - Through(i, j)), cross);
     }
 }

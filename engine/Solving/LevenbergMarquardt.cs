@@ -16,7 +16,8 @@ internal sealed record LevenbergMarquardt
     /// <summary>Leaves the problem at the minimum. The damping copes with motions that no equation sees.</summary>
     public SolverSummary Minimize(IBlockProblem problem)
     {
-        NormalEquations Linearize(Damping by) => new(problem, by.Value, null, Listener.Cancellation);
+        var envelope = Envelope.Of(problem);
+        NormalEquations Linearize(Damping by) => new(problem, by.Value, null, envelope, Listener.Cancellation);
 
         Damping damping = Damping.Initial;
         NormalEquations normal = Linearize(damping);

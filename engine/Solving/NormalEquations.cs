@@ -15,25 +15,31 @@ internal sealed class NormalEquations
     private readonly int _size;
     private readonly EliminatedBlock[] _blocks;
 
-    /// <summary>S, its Cholesky factor, and the diagonal of U.</summary>
+    private readonly Envelope _envelope;
+
+    /// <summary>S within its envelope, its factor if it has one, and the diagonal of U.</summary>
     private readonly double[] _reduced;
-    private readonly double[] _factor;
+    private readonly SparseFactor? _factor;
     private readonly double[] _diagonal;
+    private readonly Gauge? _gauge;
 
     /// <param name="damping">Marquardt's factor on the diagonal.</param>
     /// <param name="gauge">
     /// Motions of the global unknowns that no equation sees. Holding them makes the inverse a generalized one.
     /// </param>
+    /// <param name="envelope">The problem's, if it is known already.</param>
     public NormalEquations(
         IBlockProblem problem,
         double damping = 0,
         IReadOnlyList<double[]>? gauge = null,
+        Envelope? envelope = null,
         CancellationToken cancellation = default
     )
     {
         _problem = problem;
         _size = problem.GlobalSize;
-        _reduced = new double[_size * _size];
+        _envelope = envelope ?? Envelope.Of(problem);
+        _reduced = new double[_envelope.Count];
         _diagonal = new double[_size];
         _blocks = new EliminatedBlock[problem.BlockCount];
         Right = BlockVector.Zero(problem);
@@ -46,7 +52,7 @@ internal sealed class NormalEquations
             rows.Load(problem, block);
             _blocks[block] = Accumulate(rows, Right.Local[block], columns);
             Redundancy += rows.Count - _blocks[block].Size;
-            if (SingularBlock is null && !_blocks[block].Eliminate(_reduced, _size, damping))
+            if (SingularBlock is null && !_blocks[block].Eliminate(_reduced, _envelope, damping))
             {
                 SingularBlock = block;
             }
@@ -55,16 +61,19 @@ internal sealed class NormalEquations
         Redundancy -= _size;
         for (int i = 0; i < _size; i++)
         {
-            _reduced[i * _size + i] += _diagonal[i] > 0 ? damping * _diagonal[i] : damping;
+            _reduced[_envelope.Between(i, i)] += _diagonal[i] > 0 ? damping * _diagonal[i] : damping;
         }
 
-        foreach (double[] motion in gauge ?? [])
+        _gauge = gauge is null ? null : new(gauge, _diagonal);
+        foreach (int pin in _gauge?.Pins() ?? [])
         {
-            Hold(motion);
+            _reduced[_envelope.Between(pin, pin)] += _diagonal[pin];
         }
 
-        _factor = [.. _reduced];
-        IsRegular = SingularBlock is null && Cholesky.Factor(_factor, _size, 0) && (damping > 0 || HasFirmPivots());
+        _factor = SingularBlock is null
+            ? SparseFactor.Of(_envelope, [.. _reduced], new QuietListener(cancellation))
+            : null;
+        IsRegular = _factor is not null && (damping > 0 || HasFirmPivots());
     }
 
     public BlockVector Right { get; }
@@ -78,8 +87,8 @@ internal sealed class NormalEquations
     public bool IsRegular { get; }
     public int? SingularBlock { get; }
 
-    public Matrix GlobalCovariance =>
-        field ??= _size == 0 ? Matrix.Build.Dense(0, 0) : Cholesky.Inverse(_factor, _size);
+    /// <summary>Of S, whose inverse is the covariance of the global unknowns.</summary>
+    public SparseFactor Factor => _factor ?? throw new InvalidOperationException("The normal equations are singular.");
 
     public EliminatedBlock BlockAt(int index) => _blocks[index];
 
@@ -94,7 +103,7 @@ internal sealed class NormalEquations
             Cholesky.Solve(block.Normal, local[index]);
         }
 
-        Cholesky.Solve(_factor, global);
+        global = Factor.Solve(global);
         foreach ((int index, EliminatedBlock block) in _blocks.Index())
         {
             block.BackSubstitute(global, local[index]);
@@ -108,26 +117,24 @@ internal sealed class NormalEquations
     {
         const double Ridge = 1e-9;
         const int Rounds = 4;
-        double[] scale = [.. _diagonal.Select(value => value > 0 ? 1 / Math.Sqrt(value) : 1)];
-        double[] scaled = new double[_size * _size];
+        double[] weights = [.. _diagonal.Select(value => value > 0 ? value : 1)];
+        double[] padded = [.. _reduced];
         for (int i = 0; i < _size; i++)
         {
-            for (int j = 0; j <= i; j++)
-            {
-                scaled[i * _size + j] = _reduced[i * _size + j] * scale[i] * scale[j];
-            }
-
-            scaled[i * _size + i] += Ridge;
+            padded[_envelope.Between(i, i)] += Ridge * weights[i];
         }
 
         // Any start will do that has no pattern.
-        double[] motion = [.. scale.Select((_, i) => Math.Cos(i * i + 1.0))];
-        Cholesky.Factor(scaled, _size, 0);
-        for (int round = 0; round < Rounds; round++)
+        double[] motion = [.. weights.Select((_, i) => Math.Cos(i * i + 1.0))];
+        double[] Scaled(double[] vector) => [.. vector.Select((value, i) => value * Math.Sqrt(weights[i]))];
+        SparseFactor? factor = SparseFactor.Of(_envelope, padded);
+        for (int round = 0; round < Rounds && factor is not null; round++)
         {
-            Cholesky.Solve(scaled, motion);
+            motion = Scaled(factor.Solve(Scaled(motion)));
         }
 
+        // Where a pin holds the loose part, all the rest seems to move.
+        _gauge?.TakeOutOf(motion);
         double total = Cholesky.Dot(motion, motion);
         return [.. motion.Select(value => value * value / total)];
     }
@@ -135,27 +142,28 @@ internal sealed class NormalEquations
     /// <summary>The covariance of a block's unknowns, and for each of its rows the misfit and the redundancy number.</summary>
     public (Matrix Covariance, (double Misfit, double Redundancy)[] Rows) Examine(int block, SparseRows rows)
     {
-        double[] global = GlobalCovariance.AsColumnMajorArray();
-        (Matrix own, double[] cross) = _blocks[block].Covariances(global, _size);
+        int[] touched = _blocks[block].Touched;
+        (Matrix own, double[] cross) = _blocks[block].Covariances(Factor);
         rows.Load(_problem, block);
         var examined = new (double, double)[rows.Count];
+        double Own(int i, int j) => own.At(i, j);
+        double Cross(int i, int j) => cross[i * touched.Length + Array.BinarySearch(touched, j)];
         for (int row = 0; row < rows.Count; row++)
         {
             double leverage =
-                Bilinear(rows.Local(row), own.AsColumnMajorArray(), own.RowCount, rows.Local(row))
-                + 2 * Bilinear(rows.Local(row), cross, _size, rows.Global(row))
-                + Bilinear(rows.Global(row), global, _size, rows.Global(row));
+                Bilinear(rows.Local(row), Own, rows.Local(row))
+                + 2 * Bilinear(rows.Local(row), Cross, rows.Global(row))
+                + Bilinear(rows.Global(row), Factor.Inverse, rows.Global(row));
             examined[row] = (rows.Misfit(row), 1 - leverage);
         }
 
         return (own, examined);
     }
 
-    /// <summary>aᵀ·M·b for sparse vectors and a matrix stored by rows.</summary>
+    /// <summary>aᵀ·M·b for sparse vectors.</summary>
     private static double Bilinear(
         ReadOnlySpan<(int, double)> left,
-        double[] matrix,
-        int width,
+        Func<int, int, double> matrix,
         ReadOnlySpan<(int, double)> right
     )
     {
@@ -164,7 +172,7 @@ internal sealed class NormalEquations
         {
             foreach ((int j, double b) in right)
             {
-                sum += a * b * matrix[i * width + j];
+                sum += a * b * matrix(i, j);
             }
         }
 
@@ -174,28 +182,27 @@ internal sealed class NormalEquations
     /// <summary>The global unknowns that some rows involve. Each one's place among them is left in columns.</summary>
     private static int[] FindTouched(SparseRows rows, int[] columns)
     {
-        const int Marked = 1;
-        Array.Clear(columns);
+        List<int> touched = [];
         for (int row = 0; row < rows.Count; row++)
         {
             foreach ((int index, _) in rows.Global(row))
             {
-                columns[index] = Marked;
+                // A place left by an earlier block points to another unknown, or past the end.
+                if (columns[index] >= touched.Count || touched[columns[index]] != index)
+                {
+                    columns[index] = touched.Count;
+                    touched.Add(index);
+                }
             }
         }
 
-        int[] touched = new int[columns.AsSpan().Count(Marked)];
-        int count = 0;
-        for (int i = 0; i < columns.Length; i++)
+        touched.Sort();
+        for (int i = 0; i < touched.Count; i++)
         {
-            if (columns[i] == Marked)
-            {
-                touched[count] = i;
-                columns[i] = count++;
-            }
+            columns[touched[i]] = i;
         }
 
-        return touched;
+        return [.. touched];
     }
 
     private EliminatedBlock Accumulate(SparseRows rows, double[] right, int[] columns)
@@ -213,7 +220,10 @@ internal sealed class NormalEquations
                 _diagonal[i] += a * a;
                 foreach ((int j, double b) in global)
                 {
-                    _reduced[i * _size + j] += a * b;
+                    if (j <= i)
+                    {
+                        _reduced[_envelope.Between(i, j)] += a * b;
+                    }
                 }
             }
 
@@ -235,17 +245,6 @@ internal sealed class NormalEquations
         return block;
     }
 
-    /// <summary>Adds one constraint against a free motion, about as stiff as the equations themselves.</summary>
-    private void Hold(double[] motion)
-    {
-        double[] weighted = [.. motion.Select((value, i) => value * _diagonal[i])];
-        double stiffness = Cholesky.Dot(weighted, motion);
-        if (stiffness > 0)
-        {
-            Cholesky.AddOuter(_reduced, weighted, 1 / stiffness);
-        }
-    }
-
     private bool HasFirmPivots() =>
-        Enumerable.Range(0, _size).All(i => Math.Pow(_factor[i * _size + i], 2) > LeastPivotShare * _diagonal[i]);
+        Enumerable.Range(0, _size).All(i => Factor.Pivot(i) > LeastPivotShare * _diagonal[i]);
 }

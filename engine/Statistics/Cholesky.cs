@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace LvmTools.Statistics;
 
@@ -141,5 +143,24 @@ internal static class Cholesky
         }
 
         return sum;
+    }
+
+    /// <summary>The same for long vectors. Two running sums keep the multiplier busy.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double LongDot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        ReadOnlySpan<Vector<double>> left = MemoryMarshal.Cast<double, Vector<double>>(a);
+        ReadOnlySpan<Vector<double>> right = MemoryMarshal.Cast<double, Vector<double>>(b[..a.Length]);
+        Vector<double> even = default;
+        Vector<double> odd = default;
+        int i = 0;
+        for (; i + 1 < left.Length; i += 2)
+        {
+            even = Vector.MultiplyAddEstimate(left[i], right[i], even);
+            odd = Vector.MultiplyAddEstimate(left[i + 1], right[i + 1], odd);
+        }
+
+        int done = i * Vector<double>.Count;
+        return Vector.Sum(even + odd) + Dot(a[done..], b[done..]);
     }
 }

@@ -158,9 +158,7 @@ public sealed class NetworkWatch
                 int row = NetworkCovariance.PoseRow(change.Sensor, 0);
                 dossier = _dossiers[change] = new(
                     change,
-                    change.IsScale
-                        ? null
-                        : _stated.JointCovariance?.Matrix.SubMatrix(row, change.Size, row, change.Size)
+                    change.IsScale ? null : _stated.JointCovariance?.Block(row, change.Size)
                 );
             }
 

@@ -1,0 +1,159 @@
+using LvmTools.Statistics;
+
+namespace LvmTools.Solving;
+
+/// <summary>The Cholesky factor L of a matrix A = L·Lᵀ within its envelope, and the entries of A⁻¹ as they are asked for.</summary>
+internal sealed class SparseFactor(Envelope envelope, double[] values)
+{
+    /// <summary>Rows are factored so many at a time, so that each earlier row is fetched from memory once for them all.</summary>
+    private const int Panel = 8;
+
+    private double[]? _inverse;
+    private double[]?[]? _columns;
+
+    public Envelope Envelope => envelope;
+    public int Size => envelope.Size;
+
+    /// <summary>Factors in place. Null unless the matrix is positive definite.</summary>
+    public static SparseFactor? Of(Envelope envelope, double[] matrix, IListener? listener = null)
+    {
+        int[] first = envelope.First;
+        for (int top = 0; top < envelope.Size; top += Panel)
+        {
+            listener?.Cancellation.ThrowIfCancellationRequested();
+            listener?.OnProgress("Factoring", (double)top / envelope.Size);
+            int end = Math.Min(top + Panel, envelope.Size);
+            for (int j = first[top..end].Min(); j < end; j++)
+            {
+                for (int i = Math.Max(top, j); i < end; i++)
+                {
+                    if (first[i] > j)
+                    {
+                        continue;
+                    }
+
+                    int from = Math.Max(first[i], first[j]);
+                    ref double entry = ref matrix[envelope.At(i, j)];
+                    entry -= Cholesky.LongDot(envelope.Row(matrix, i, from, j), envelope.Row(matrix, j, from, j));
+                    if (i == j && !(entry > 0))
+                    {
+                        return null;
+                    }
+
+                    entry = i == j ? Math.Sqrt(entry) : entry / matrix[envelope.At(j, j)];
+                }
+            }
+        }
+
+        return new(envelope, matrix);
+    }
+
+    /// <summary>What elimination leaves of an unknown's diagonal entry.</summary>
+    public double Pivot(int unknown) => Math.Pow(values[envelope.Between(unknown, unknown)], 2);
+
+    /// <summary>A row of L, up to and with its diagonal.</summary>
+    public Span<double> Row(int row) => envelope.Row(values, row, envelope.First[row], row + 1);
+
+    /// <summary>A⁻¹·b.</summary>
+    public double[] Solve(ReadOnlySpan<double> right)
+    {
+        double[] x = new double[Size];
+        for (int row = 0; row < Size; row++)
+        {
+            x[row] = right[envelope.Order[row]];
+        }
+
+        Forward([x], Math.Max(0, x.AsSpan().IndexOfAnyExcept(0.0)));
+        double[] solution = new double[Size];
+        for (int row = Size - 1; row >= 0; row--)
+        {
+            Span<double> entries = Row(row);
+            solution[envelope.Order[row]] = x[row] /= entries[^1];
+            Cholesky.AddScaled(x.AsSpan(envelope.First[row]), entries[..^1], -x[row]);
+        }
+
+        return solution;
+    }
+
+    public double[] InverseColumn(int unknown) => Solve(UnitVector(unknown));
+
+    /// <summary>Entries within the envelope are found all at once. Any other takes a solve, which is kept.</summary>
+    public double Inverse(int one, int other)
+    {
+        if (envelope.Holds(one, other))
+        {
+            return (_inverse ??= InvertWithinEnvelope())[envelope.Between(one, other)];
+        }
+
+        _columns ??= new double[Size][];
+        return (_columns[Math.Min(one, other)] ??= InverseColumn(Math.Min(one, other)))[Math.Max(one, other)];
+    }
+
+    /// <summary>The block of A⁻¹ for a few unknowns, as (L⁻¹·E)ᵀ·(L⁻¹·E).</summary>
+    public Matrix InverseBlock(int[] unknowns)
+    {
+        double[][] whitened = [.. unknowns.Select(envelope.RowOf).Select(UnitVector)];
+        Forward(whitened, unknowns.Min(envelope.RowOf));
+        return Matrix.Build.Dense(unknowns.Length, unknowns.Length, (i, j) =>
+            Cholesky.LongDot(whitened[i], whitened[j])
+        );
+    }
+
+    private double[] UnitVector(int index)
+    {
+        double[] unit = new double[Size];
+        unit[index] = 1;
+        return unit;
+    }
+
+    /// <summary>Replaces vectors, in the rows' order and zero before a start, by L⁻¹ times them.</summary>
+    private void Forward(ReadOnlySpan<double[]> vectors, int start)
+    {
+        for (int row = start; row < Size; row++)
+        {
+            int from = Math.Max(start, envelope.First[row]);
+            Span<double> entries = envelope.Row(values, row, from, row + 1);
+            foreach (double[] x in vectors)
+            {
+                x[row] = (x[row] - Cholesky.LongDot(entries[..^1], x.AsSpan(from))) / entries[^1];
+            }
+        }
+    }
+
+    /// <summary>Takahashi's recurrence, from the last column back: Z·L = L⁻ᵀ, which is zero below the diagonal.</summary>
+    private double[] InvertWithinEnvelope()
+    {
+        double[] inverse = new double[values.Length];
+        double[] column = new double[Size];
+        double[] product = new double[Size];
+        List<int> below = [];
+        for (int j = Size - 1; j >= 0; j--)
+        {
+            below.RemoveAll(row => envelope.First[row] > j);
+            double diagonal = values[envelope.At(j, j)];
+            below.ForEach(row => column[row] = values[envelope.At(row, j)] / diagonal);
+
+            // Z is stored by the rows of its lower triangle, and each serves as a column too.
+            foreach (int row in below)
+            {
+                Span<double> entries = envelope.Row(inverse, row, j + 1, row + 1);
+                product[row] += Cholesky.LongDot(entries, column.AsSpan(j + 1));
+                Cholesky.AddScaled(product.AsSpan(j + 1), entries[..^1], column[row]);
+            }
+
+            double own = 1 / (diagonal * diagonal);
+            foreach (int row in below)
+            {
+                inverse[envelope.At(row, j)] = -product[row];
+                own += product[row] * column[row];
+            }
+
+            inverse[envelope.At(j, j)] = own;
+            Array.Clear(column);
+            Array.Clear(product);
+            below.Add(j);
+        }
+
+        return inverse;
+    }
+}
