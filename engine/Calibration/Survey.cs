@@ -42,6 +42,14 @@ internal sealed record Survey(Node[] Sensors, Node[] Subjects, Tie[] Ties)
         return [.. Sensors.Where(sensor => active.Contains(sensor.Index) && !SetAside.Contains(sensor.Index))];
     }
 
+    public ILookup<int, Node> SubjectsBySensor() =>
+        Subjects
+            .SelectMany(
+                subject => subject.Equations.Select(e => e.Sensor.Index).Distinct(),
+                (subject, sensor) => (subject, sensor)
+            )
+            .ToLookup(each => each.sensor, each => each.subject);
+
     /// <summary>Enough subjects to find starting values: some for every sensor and pair, and some with control or ties.</summary>
     public Survey Sample()
     {

@@ -15,11 +15,27 @@ internal static class Growth
     /// <summary>A node has left its minimum if it moved by more than this share of the network's size.</summary>
     private const double Moved = 0.01;
 
+    /// <summary>The whole is adjusted each time that it has grown by this share, so that the work grows only as the network does.</summary>
+    private const double GrowthBetweenAdjustments = 0.25;
+
+    /// <summary>A layout of up to so many sensors is adjusted after each.</summary>
+    private const int Small = 12;
+
     /// <summary>Ambiguous steps wait until nothing else is left.</summary>
-    public static void Grow(this Layout layout)
+    public static void Grow(this Layout layout, IListener listener)
     {
         while (TryStep(layout, acceptsAmbiguous: false) || TryStep(layout, acceptsAmbiguous: true))
         {
+            int placed = layout.PlacedSensors.Count();
+            listener.OnProgress(
+                $"Finding starting values: {Words.Count(placed, "sensor")} placed",
+                (double)placed / layout.Survey.Sensors.Length
+            );
+            if (placed > Small)
+            {
+                GrowLocally(layout, (int)(GrowthBetweenAdjustments * placed));
+            }
+
             layout.Adjust(StepsAfterResection);
         }
     }
@@ -54,25 +70,51 @@ internal static class Growth
     private static bool TryStep(Layout layout, bool acceptsAmbiguous)
     {
         layout.PlaceSubjects(acceptsAmbiguous);
-        return TryResectNext(layout, acceptsAmbiguous) || (!layout.Rules.HasScale && TryScale(layout));
+        return ResectBest(layout, layout.Missing, acceptsAmbiguous) is not null
+            || (!layout.Rules.HasScale && TryScale(layout));
     }
 
-    private static bool TryResectNext(Layout layout, bool acceptsAmbiguous)
+    /// <summary>Works at the front alone: each new sensor helps to locate what it sees, and that places its neighbours.</summary>
+    private static void GrowLocally(Layout layout, int count)
+    {
+        layout.PlaceSubjects(acceptsAmbiguous: false);
+        IEnumerable<Node> Viewers(IEnumerable<Node> subjects) =>
+            subjects
+                .Where(layout.IsPlaced)
+                .SelectMany(subject => subject.Equations)
+                .Select(e => e.Sensor.Index)
+                .Distinct()
+                .Select(i => layout.Survey.Sensors[i]);
+        HashSet<int> missing = [.. layout.Missing.Select(sensor => sensor.Index)];
+        List<Node> front = [.. Viewers(layout.Survey.Subjects).Where(sensor => missing.Remove(sensor.Index))];
+        for (int i = 0; i < count && ResectBest(layout, front, acceptsAmbiguous: false) is { } sensor; i++)
+        {
+            Node[] seen = [.. layout.SeenBy(sensor)];
+            layout.PlaceSubjects(acceptsAmbiguous: false, seen);
+            front.RemoveAll(layout.IsPlaced);
+            front.AddRange(Viewers(seen).Where(viewer => missing.Remove(viewer.Index)));
+        }
+    }
+
+    /// <returns>The sensor that was placed, if any.</returns>
+    private static Node? ResectBest(Layout layout, IEnumerable<Node> sensors, bool acceptsAmbiguous)
     {
         // Sensors tend to hang on one side of the points, and that side tends to be above.
-        Vec3? usualSide = layout.CentreOf(layout.Survey.Sensors)
-            ?? layout.CentreOf(layout.Survey.Subjects) + TypicalHeight * Vec3.UnitZ;
-        foreach (Node sensor in layout.Missing.OrderByDescending(sensor => layout.Sightings(sensor).Count))
+        Vec3? usualSide = !acceptsAmbiguous
+            ? null
+            : layout.CentreOf(layout.Survey.Sensors)
+                ?? layout.CentreOf(layout.Survey.Subjects) + TypicalHeight * Vec3.UnitZ;
+        foreach (Node sensor in sensors.OrderByDescending(sensor => layout.Sightings(sensor).Count))
         {
-            Solution solution = layout.Resect(sensor, acceptsAmbiguous ? usualSide : null);
+            Solution solution = layout.Resect(sensor, usualSide);
             if (solution.Status == FixStatus.Solved || (acceptsAmbiguous && solution.HasPosition))
             {
                 layout.Poses[sensor.Index] = solution.Pose;
-                return true;
+                return sensor;
             }
         }
 
-        return false;
+        return null;
     }
 
     /// <summary>Scales a layout that was grown from angles by the median ratio of all lengths that it can be compared with.</summary>

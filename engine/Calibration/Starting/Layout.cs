@@ -20,18 +20,26 @@ internal sealed class Layout
     private const double FollowingTime = 0.1;
 
     private readonly Node[] _active;
+    private readonly Lazy<ILookup<int, Node>> _seenBy;
     private readonly CancellationToken _cancellation;
 
     public Layout(Survey survey, Rules rules, CancellationToken cancellation)
-        : this(survey, survey.ActiveSensors(), rules, cancellation) { }
+        : this(survey, survey.ActiveSensors(), new(survey.SubjectsBySensor), rules, cancellation) { }
 
-    private Layout(Survey survey, Node[] active, Rules rules, CancellationToken cancellation)
+    private Layout(
+        Survey survey,
+        Node[] active,
+        Lazy<ILookup<int, Node>> seenBy,
+        Rules rules,
+        CancellationToken cancellation
+    )
     {
         Survey = survey;
         Rules = rules;
         Poses = new Pose?[survey.NodeCount];
         TargetErrors = new double[survey.TargetErrors.Length];
         _active = active;
+        _seenBy = seenBy;
         _cancellation = cancellation;
     }
 
@@ -53,6 +61,8 @@ internal sealed class Layout
     public IEnumerable<Node> PlacedSensors => _active.Where(IsPlaced);
     public IEnumerable<Node> PlacedSubjects => Survey.Subjects.Where(IsPlaced);
     public IEnumerable<Node> UnplacedSubjects => Survey.Subjects.Where(subject => !IsPlaced(subject));
+
+    public IEnumerable<Node> SeenBy(Node sensor) => _seenBy.Value[sensor.Index];
 
     public bool IsPlaced(Node node) => Poses[node.Index] is not null;
 
@@ -102,7 +112,7 @@ internal sealed class Layout
 
     public Layout Copy(Rules? rules = null)
     {
-        var copy = new Layout(Survey, _active, rules ?? Rules, _cancellation);
+        var copy = new Layout(Survey, _active, _seenBy, rules ?? Rules, _cancellation);
         copy.Adopt(this);
         return copy;
     }
@@ -125,11 +135,12 @@ internal sealed class Layout
 
     /// <summary>Locates the subjects that have no pose yet.</summary>
     /// <param name="acceptsAmbiguous">Whether to take, of two mirror positions, that on the side of the others.</param>
-    public void PlaceSubjects(bool acceptsAmbiguous)
+    /// <param name="subjects">Those to locate, if not all that have no pose.</param>
+    public void PlaceSubjects(bool acceptsAmbiguous, IEnumerable<Node>? subjects = null)
     {
         foreach (
             (Node subject, Solution solution) in Locate(
-                UnplacedSubjects,
+                subjects ?? UnplacedSubjects,
                 acceptsAmbiguous ? CentreOf(Survey.Subjects) : null
             )
         )
@@ -182,7 +193,7 @@ internal sealed class Layout
     /// <param name="rules">Which readings count; by default the layout's.</param>
     public List<(Equation Equation, Vec3 Target)> Sightings(Node sensor, Rules? rules = null) =>
         [
-            .. from subject in PlacedSubjects
+            .. from subject in SeenBy(sensor).Where(IsPlaced)
             from e in subject.ReadingsBy(sensor)
             where (rules ?? Rules).Uses(e)
             select (e, PoseOf(subject).ToGlobal(e.Offset)),

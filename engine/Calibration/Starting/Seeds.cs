@@ -17,6 +17,7 @@ internal sealed class Seeds(Survey survey, bool isLevelled, CancellationToken ca
     private const int MostRays = 40;
 
     private readonly Node[] _active = survey.ActiveSensors();
+    private readonly ILookup<int, Node> _seenBy = survey.SubjectsBySensor();
     private readonly Survey _points = survey.WithoutBodies();
     private readonly Rules _rules = new() { IsLevelled = isLevelled };
 
@@ -49,9 +50,8 @@ internal sealed class Seeds(Survey survey, bool isLevelled, CancellationToken ca
 
     /// <summary>A polar station locates points by itself, and any sensor that reads directions may locate a body.</summary>
     private int LocatedAlone(Node sensor) =>
-        survey.Subjects.Count(subject =>
-            subject.ReadingsBy(sensor).Any(e => e.IsSphere || subject.Shape is { Line: null })
-        );
+        _seenBy[sensor.Index]
+            .Count(subject => subject.ReadingsBy(sensor).Any(e => e.IsSphere || subject.Shape is { Line: null }));
 
     private IEnumerable<Layout> FromPairs()
     {

@@ -136,13 +136,13 @@ internal sealed class StartSearch(Survey survey, Parameter[] parameters, bool is
     private bool TryGrow(Layout seed)
     {
         listener.OnProgress("Finding starting values", double.NaN);
-        seed.Grow();
+        seed.Grow(listener);
 
         // A seed may have taken bodies apart into points. Its sensors then start a layout of the whole bodies.
         Layout layout = seed.Survey == _sample ? seed : seed.For(_sample);
         if (layout != seed && seed.Rules.HasScale)
         {
-            layout.Grow();
+            layout.Grow(listener);
         }
 
         if (layout.Missing.Any() || !layout.Rules.HasScale || !layout.PlacedSubjects.Any())
