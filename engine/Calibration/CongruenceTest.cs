@@ -26,6 +26,20 @@ internal sealed record ComparisonFrame(NetworkCovariance? Before, NetworkCovaria
 
     /// <summary>Whether a change of scale is fitted along with the frame.</summary>
     public bool FitsScale { get; init; }
+
+    public Pose Later(SensorPair pair)
+    {
+        Pose pose = pair.After.Pose;
+        return IsMirrored ? pose with { Origin = pose.Origin with { Z = -pose.Origin.Z } } : pose;
+    }
+
+    /// <summary>The unweighted fit of some sensors of the later network onto the earlier.</summary>
+    public Pose Fit(List<SensorPair> pairs)
+    {
+        Vec3[] Marks(Func<SensorPair, Pose> poseOf) =>
+            [.. pairs.SelectMany(pair => poseOf(pair).Marks(pair.HasOrientation ? Size : null))];
+        return IsSameFrame ? Pose.Identity : Pose.Fit(Marks(Later), Marks(pair => pair.Before.Pose));
+    }
 }
 
 /// <summary>
@@ -35,66 +49,41 @@ internal sealed record ComparisonFrame(NetworkCovariance? Before, NetworkCovaria
 /// </summary>
 internal sealed class CongruenceTest
 {
-    /// <summary>Keeps the joint covariance regular where axes were held, as a share of its typical variance.</summary>
-    private const double VarianceFloor = 1e-6;
-
     /// <summary>A direction with less weight than this, in typical units, is absorbed by the fit of the frame.</summary>
     private const double LeastWeight = 1e-7;
-    private const double LeastVariance = 1e-12;
     private const int FitSteps = 5;
 
-    private readonly SensorPair[] _pairs;
     private readonly ComparisonFrame _frame;
-    private readonly (SensorPair Pair, int Axis)[] _rows;
-    private readonly Matrix _covarianceBefore;
-    private readonly double _typicalVariance;
+    private readonly JointWeight _whole;
 
     /// <summary>F and g.</summary>
-    private readonly Matrix _weight;
-    private readonly Column _gradient;
+    private readonly ReducedWeight _weight;
+    private readonly double[] _gradient;
 
-    public CongruenceTest(SensorPair[] pairs, ComparisonFrame frame)
+    /// <param name="weight">With the sensors that take no part released.</param>
+    /// <param name="fit">Roughly the motion that takes the later network onto the earlier.</param>
+    public CongruenceTest(ReducedWeight weight, ComparisonFrame frame, Pose fit)
     {
-        _pairs = pairs;
         _frame = frame;
-        _rows = [.. pairs.SelectMany(pair => Enumerable.Range(0, pair.Axes), (pair, axis) => (pair, axis))];
-        Pose fit = frame.IsSameFrame ? Pose.Identity : Pose.Fit(Marks(Later), Marks(pair => pair.Before.Pose));
-        Matrix turn = TurnOfRows(fit.Rotation);
-        _covarianceBefore = Covariance(frame.Before, pair => pair.Before);
-        Matrix joint =
-            _covarianceBefore + turn * Covariance(frame.After, pair => pair.After).TransposeAndMultiply(turn);
-        _typicalVariance = Math.Max(joint.Trace() / _rows.Length, LeastVariance);
-        joint += VarianceFloor * _typicalVariance * Matrix.Build.DenseIdentity(_rows.Length);
-        if (frame.IsSameFrame)
+        _whole = weight.Whole;
+        double[] differences = Differences(frame.IsSameFrame ? fit : Refine(fit, weight));
+        _weight = _whole.Motions.Aggregate(weight, (left, motion) => left.Fitting(motion));
+        double[] growth =
+        [
+            .. _whole.Rows.Select(row =>
+                row.Axis < Pose.Turn ? (row.Pair.Before.Pose.Origin - frame.Centre)[row.Axis] : 0
+            ),
+        ];
+        double[] weighted = _weight.Times(growth);
+        double information = Cholesky.Dot(weighted, growth);
+        if (information * _whole.TypicalVariance > LeastWeight * Cholesky.Dot(growth, growth))
         {
-            _weight = joint.Inverse();
-        }
-        else
-        {
-            // A free network has no variance along G. Adding some makes it regular, and F does not depend on it.
-            Matrix motions = FrameMotions();
-            Matrix weight = (joint + _typicalVariance * motions.TransposeAndMultiply(motions)).Inverse();
-            Matrix toMotion =
-                motions.TransposeThisAndMultiply(weight * motions).PseudoInverse()
-                * motions.TransposeThisAndMultiply(weight);
-            fit = Refine(fit, toMotion);
-            _weight = weight - weight * motions * toMotion;
-        }
-
-        Column differences = Differences(fit);
-        Column growth = Column.Build.DenseOfEnumerable(
-            _rows.Select(row => row.Axis < Pose.Turn ? (row.Pair.Before.Pose.Origin - frame.Centre)[row.Axis] : 0)
-        );
-        Column weighted = _weight * growth;
-        double information = weighted * growth;
-        if (information * _typicalVariance > LeastWeight * (growth * growth))
-        {
-            ScaleChange = weighted * differences / information;
+            ScaleChange = Cholesky.Dot(weighted, differences) / information;
             ScaleStatistic = ScaleChange * ScaleChange * information;
-            _weight -= frame.FitsScale ? weighted.OuterProduct(weighted) / information : 0 * _weight;
+            _weight = frame.FitsScale ? _weight.Fitting(growth) : _weight;
         }
 
-        _gradient = _weight * differences;
+        _gradient = _weight.Times(differences);
     }
 
     /// <summary>By what share the later network is larger, if no sensor has moved.</summary>
@@ -105,18 +94,16 @@ internal sealed class CongruenceTest
 
     /// <summary>How one sensor has changed if the others have stayed.</summary>
     /// <param name="doubt">The reason to give if it has moved.</param>
-    public SensorChange Release(int index, double risk, string doubt)
+    public SensorChange Release(SensorPair pair, double risk, string doubt)
     {
-        SensorPair pair = _pairs[index];
-        int first = Array.FindIndex(_rows, row => row.Pair == pair);
-        Column gradient = _gradient.SubVector(first, pair.Axes);
-        var spectrum = _weight.SubMatrix(first, pair.Axes, first, pair.Axes).Evd(Symmetricity.Symmetric);
+        Column gradient = Column.Build.DenseOfEnumerable(_whole.RowsOf(pair).Select(row => _gradient[row]));
+        var spectrum = _weight.BlockOf(pair).Evd(Symmetricity.Symmetric);
         Column change = Column.Build.Dense(pair.Axes);
-        int freedom = IsLevelled(pair, first) ? -2 : 0;
+        int freedom = IsLevelled(pair) ? -2 : 0;
         for (int i = 0; i < pair.Axes; i++)
         {
             double weight = spectrum.EigenValues[i].Real;
-            if (weight * _typicalVariance > LeastWeight)
+            if (weight * _whole.TypicalVariance > LeastWeight)
             {
                 Column direction = spectrum.EigenVectors.Column(i);
                 change += direction * (direction * gradient / weight);
@@ -142,70 +129,39 @@ internal sealed class CongruenceTest
     }
 
     /// <summary>A levelled sensor cannot differ in tilt, so those two axes do not count.</summary>
-    private bool IsLevelled(SensorPair pair, int first)
+    private bool IsLevelled(SensorPair pair)
     {
-        double TurnVariance(int axis) => _covarianceBefore[first + Pose.Turn + axis, first + Pose.Turn + axis];
+        int first = NetworkCovariance.PoseRow(pair.Before.Index, Pose.Turn);
+        double? TurnVariance(int axis) => _frame.Before?[first + axis, first + axis];
         return pair.HasOrientation && TurnVariance(0) == 0 && TurnVariance(2) > 0;
     }
 
-    private Pose Later(SensorPair pair)
-    {
-        Pose pose = pair.After.Pose;
-        return _frame.IsMirrored ? pose with { Origin = pose.Origin with { Z = -pose.Origin.Z } } : pose;
-    }
-
-    private Vec3[] Marks(Func<SensorPair, Pose> poseOf) =>
-        [.. _pairs.SelectMany(pair => poseOf(pair).Marks(pair.HasOrientation ? _frame.Size : null))];
-
-    private double Scale(int axis) => axis < Pose.Turn ? 1 : _frame.Size;
-
-    private Matrix Covariance(NetworkCovariance? covariance, Func<SensorPair, PreparedSensor> sensorOf)
-    {
-        int[] rows = [.. _rows.Select(row => NetworkCovariance.PoseRow(sensorOf(row.Pair).Index, row.Axis))];
-        return Matrix.Build.Dense(rows.Length, rows.Length, (i, j) =>
-            Scale(_rows[i].Axis) * Scale(_rows[j].Axis) * (covariance?.Matrix[rows[i], rows[j]] ?? 0)
-        );
-    }
-
-    /// <summary>Takes each shift and each turn of the later network into the frame of the earlier.</summary>
-    private Matrix TurnOfRows(Mat3 rotation)
-    {
-        Matrix block = rotation.ToMatrix() * Matrix.Build.DenseOfDiagonalArray([1, 1, _frame.IsMirrored ? -1 : 1]);
-        Matrix turn = Matrix.Build.Dense(_rows.Length, _rows.Length);
-        for (int first = 0; first < _rows.Length; first += 3)
-        {
-            turn.SetSubMatrix(first, first, block);
-        }
-
-        return turn;
-    }
-
-    private Matrix FrameMotions() =>
-        Matrix.Build.DenseOfRowVectors(
-            _rows.Select(row =>
-                Scale(row.Axis)
-                * Datum.RigidMotion(row.Pair.Before.Pose.Origin - _frame.Centre, _frame.Size).Row(row.Axis)
-            )
-        );
-
-    private Column Differences(Pose fit) =>
-        Column.Build.DenseOfEnumerable(
-            _rows.Select(row =>
+    private double[] Differences(Pose fit) =>
+        [
+            .. _whole.Rows.Select(row =>
             {
                 Pose old = row.Pair.Before.Pose;
-                Pose now = fit * Later(row.Pair);
+                Pose now = fit * _frame.Later(row.Pair);
                 return row.Axis < Pose.Turn
                     ? (now.Origin - old.Origin)[row.Axis]
                     : _frame.Size * Rotations.Log(now.Rotation * old.Rotation.Transposed)[row.Axis - Pose.Turn];
-            })
-        );
+            }),
+        ];
 
-    /// <summary>From the unweighted fit to the weighted one.</summary>
-    private Pose Refine(Pose fit, Matrix toMotion)
+    /// <summary>From the unweighted fit to the weighted one. A motion that the sensors do not show is held by a slight ridge.</summary>
+    private Pose Refine(Pose fit, ReducedWeight weight)
     {
+        double[][] motions = _whole.Motions;
+        Matrix weighted = Matrix.Build.DenseOfRowArrays(motions.Select(weight.Times));
+        Matrix normal = weighted * Matrix.Build.DenseOfColumnArrays(motions);
+        double[] ridge =
+        [
+            .. motions.Select(motion => ReducedWeight.Dependent * Cholesky.Dot(motion, _whole.Times(motion))),
+        ];
+        Matrix toMotion = (normal + Matrix.Build.DenseOfDiagonalArray(ridge)).PseudoInverse() * weighted;
         for (int iteration = 0; iteration < FitSteps; iteration++)
         {
-            double[] step = (-toMotion * Differences(fit)).ToArray();
+            double[] step = (-toMotion * Column.Build.Dense(Differences(fit))).ToArray();
             Pose aboutCentre = Pose.At(_frame.Centre)
                 .Moved(Vec3.From(step), Vec3.From(step.AsSpan(Pose.Turn)) / _frame.Size);
             fit = aboutCentre * Pose.At(-_frame.Centre) * fit;

@@ -17,15 +17,26 @@ public sealed class NetworkComparison
     /// <summary>Among fewer sensors, a change of scale is no simpler than a move.</summary>
     private const int LeastForScale = 4;
 
-    private readonly SensorPair[] _pairs;
-    private ComparisonFrame _frame;
-    private readonly double _risk;
+    /// <summary>A covariance that is turned wrongly by less than this many radians serves as well.</summary>
+    private const double SameRotation = 1e-3;
 
-    private NetworkComparison(SensorPair[] pairs, ComparisonFrame frame, double risk)
+    /// <summary>Turns are counted over the span of about so many sensors, and not over the whole of a long network.</summary>
+    private const double Neighbourhood = 10;
+
+    private readonly SensorPair[] _pairs;
+    private readonly double _risk;
+    private readonly IListener _listener;
+    private ComparisonFrame _frame;
+
+    /// <summary>The last weight, with the sensors that are released in it. The next test can usually build on it.</summary>
+    private (ReducedWeight Weight, SensorPair[] Released)? _last;
+
+    private NetworkComparison(SensorPair[] pairs, ComparisonFrame frame, double risk, IListener listener)
     {
         _pairs = pairs;
         _frame = frame;
         _risk = risk;
+        _listener = listener;
     }
 
     /// <param name="alpha">The risk of calling any sensor moved when none has.</param>
@@ -78,13 +89,14 @@ public sealed class NetworkComparison
         var frame = new ComparisonFrame(before.JointCovariance, after.JointCovariance, isSameFrame)
         {
             Centre = Vec3.Mean(positions),
-            Size = Math.Max(1, Math.Sqrt(Sym3.Scatter(positions).Trace)),
+            Size = Math.Max(1, Math.Sqrt(Sym3.Scatter(positions).Trace) / Math.Max(1, pairs.Length / Neighbourhood)),
             IsMirrored = !isSameFrame && AreMirrorImages(pairs),
         };
         SensorChange[] changes = new NetworkComparison(
             pairs,
             frame,
-            Quantiles.Share(Quantiles.RequireRisk(alpha), pairs.Length)
+            Quantiles.Share(Quantiles.RequireRisk(alpha), pairs.Length),
+            listener ?? new QuietListener()
         ).Run();
         if (changes.FirstOrDefault(change => !change.HasMoved)?.ScaleChange is { } ppm and not 0)
         {
@@ -145,7 +157,8 @@ public sealed class NetworkComparison
         return
         [
             .. _pairs.Select(pair =>
-                Array.Find(tests, test => test.Sensor == pair.Name) ?? Test([.. stable, pair])[^1]
+                Array.Find(tests, test => test.Sensor == pair.Name)
+                ?? Prepare([.. stable, pair]).Release(pair, _risk, "")
             ),
         ];
     }
@@ -159,7 +172,7 @@ public sealed class NetworkComparison
             return tests;
         }
 
-        double margin = new CongruenceTest([.. pairs], _frame).ScaleStatistic - Quantiles.ChiSquare(1, _risk);
+        double margin = Prepare(pairs).ScaleStatistic - Quantiles.ChiSquare(1, _risk);
         _frame = _frame with { FitsScale = margin > tests.Max(test => test.Statistic - test.Limit) };
         return Test(pairs);
     }
@@ -167,7 +180,34 @@ public sealed class NetworkComparison
     /// <summary>Each sensor against the others of the set.</summary>
     private SensorChange[] Test(List<SensorPair> pairs, string doubt = "")
     {
-        var test = new CongruenceTest([.. pairs], _frame);
-        return [.. pairs.Select((_, index) => test.Release(index, _risk, doubt))];
+        CongruenceTest test = Prepare(pairs);
+        return [.. pairs.Select(pair => test.Release(pair, _risk, doubt))];
+    }
+
+    private CongruenceTest Prepare(List<SensorPair> pairs)
+    {
+        Pose fit = _frame.Fit(pairs);
+        SensorPair[] released = [.. _pairs.Except(pairs)];
+        if (
+            _last is not var (weight, done)
+            || Rotations.Log(fit.Rotation * weight.Whole.Rotation.Transposed).Length > SameRotation
+        )
+        {
+            (weight, done) = (new(new(_pairs, _frame, fit.Rotation, _listener), []), []);
+        }
+        else if (done.Except(released).Any())
+        {
+            (weight, done) = (weight with { Taken = [] }, []);
+        }
+
+        foreach (SensorPair pair in released.Except(done))
+        {
+            _listener.Cancellation.ThrowIfCancellationRequested();
+            _listener.OnProgress($"Testing without {Words.Count(released.Length, "sensor")}", double.NaN);
+            weight = weight.Releasing(pair);
+        }
+
+        _last = (weight, released);
+        return new(weight, _frame, fit);
     }
 }
