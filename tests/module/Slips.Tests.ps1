@@ -40,7 +40,7 @@ Describe 'Slips that would give a wrong number if they passed in silence' {
     }
 
     It 'refuses an extension that promises another format' {
-        { Import-LvmPoint workshop/points.csv | Export-LvmPoint $TestDrive/points.xlsx } | Should -Throw '*cannot be written as .xlsx*'
+        { Import-LvmPoint workshop/points.csv | Export-LvmPoint $TestDrive/points.ply } | Should -Throw '*cannot be written as .ply*'
         Get-Warning { Import-LvmNetwork workshop/sensors.csv | Export-LvmNetwork $TestDrive/network.json } | Should -BeNullOrEmpty
     }
 }
