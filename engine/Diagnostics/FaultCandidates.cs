@@ -31,6 +31,7 @@ internal sealed class FaultCandidates
     /// <summary>Each part's equations, by their index.</summary>
     private readonly int[][] _parts;
     private readonly double[] _prices;
+    private readonly double _allTwoWays;
 
     /// <summary>Each sensor's parts, and by how much they are cheaper to exclude together than one by one.</summary>
     private readonly (BigInteger Parts, double Discount)[] _sensors;
@@ -51,6 +52,8 @@ internal sealed class FaultCandidates
         ];
         double risk = ShareOfRisk * alpha / Math.Max(LeastParts, Count);
         _prices = [.. _parts.Select(part => Quantiles.ChiSquare(part.Length, risk))];
+
+        _allTwoWays = Enumerable.Range(0, Count).Sum(TwoWayMisfit);
 
         double Discount(IEnumerable<int> parts) =>
             Math.Max(0, parts.Sum(part => _prices[part]) - Quantiles.ChiSquare(parts.Sum(Size), risk));
@@ -83,7 +86,13 @@ internal sealed class FaultCandidates
 
     public IEnumerable<Equation> EquationsOf(int part) => _parts[part].Select(i => _equations[i]);
 
-    public IEnumerable<int> Parts(BigInteger set) => Enumerable.Range(0, Count).Where(part => !(set >> part).IsEven);
+    public static IEnumerable<int> Parts(BigInteger set)
+    {
+        for (BigInteger left = set; !left.IsZero; left &= left - 1)
+        {
+            yield return (int)BigInteger.TrailingZeroCount(left);
+        }
+    }
 
     public IEnumerable<string> Sensors(BigInteger set) => Parts(set).Select(part => First(part).Sensor.Name).Distinct();
 
@@ -108,7 +117,16 @@ internal sealed class FaultCandidates
     public Equation[] Kept(BigInteger excluded)
     {
         bool[] mask = Mask(excluded);
-        return [.. _equations.Where((_, i) => !mask[i])];
+        var kept = new Equation[mask.AsSpan().Count(false)];
+        for (int i = 0, count = 0; i < mask.Length; i++)
+        {
+            if (!mask[i])
+            {
+                kept[count++] = _equations[i];
+            }
+        }
+
+        return kept;
     }
 
     public double Price(BigInteger excluded)
@@ -124,10 +142,13 @@ internal sealed class FaultCandidates
 
     public Explanation Explain(BigInteger excluded, Solution solution)
     {
-        double twoWays = Parts(All ^ excluded).Sum(TwoWayMisfit);
         double prior = Parts(excluded).Sum(part => PriorAgainst(part, solution));
-        return new(excluded, solution, solution.Statistic + Price(excluded) + twoWays, prior);
+        return new(excluded, solution, solution.Statistic + Price(excluded) + TwoWaysKept(excluded), prior);
     }
+
+    /// <summary>The χ² of the two-way tests that remain. It does not depend on the solution.</summary>
+    public double TwoWaysKept(BigInteger excluded) =>
+        _allTwoWays == 0 ? 0 : Math.Max(0, _allTwoWays - Parts(excluded).Sum(TwoWayMisfit));
 
     /// <summary>A part's χ² at a solution over its price. Above 1, it is cheaper left out.</summary>
     public double MisfitOverPrice(int part, Solution solution) =>

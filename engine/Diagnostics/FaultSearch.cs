@@ -28,13 +28,22 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, FaultCandidates candi
     /// <summary>An explanation counts as fitting if what it keeps passes the global test at this risk.</summary>
     private const double FittingRisk = 1e-3;
 
+    /// <summary>Bounds the time of a search on a body. A trial counts its steps, and a few more for its own upkeep.</summary>
+    private const int MostSteps = 2500;
+    private const int StepsPerTrial = 2;
+
     private readonly Dictionary<BigInteger, Explanation?> _tried = [];
     private readonly ExclusionBound? _bound = ExclusionBound.For(fix);
+    private readonly LooseTargets? _loose = solver is BodySolver ? new(fix.Equations) : null;
     private readonly Effort _effort = solver.SolvesBody ? Effort.ForBody : Effort.ForPoint;
 
     private Explanation _best = double.IsFinite(fix.Statistic)
         ? candidates.Explain(0, fix.Solution)
         : new(0, fix.Solution, double.MaxValue);
+
+    private int _steps;
+
+    public bool IsCut => solver.SolvesBody && _steps > MostSteps;
 
     private bool BestFits =>
         _best.Solution.Statistic < Quantiles.ChiSquare(_best.Solution.DegreesOfFreedom, FittingRisk);
@@ -104,7 +113,7 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, FaultCandidates candi
             return;
         }
 
-        for (int i = from; i < candidates.Moves.Length; i++)
+        for (int i = from; i < candidates.Moves.Length && !IsCut; i++)
         {
             if ((chosen & candidates.Moves[i]).IsZero)
             {
@@ -118,7 +127,7 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, FaultCandidates candi
         var random = new SeededRandom(1);
         List<int> order = [.. Enumerable.Range(0, candidates.Count)];
         int sampleSize = _effort.SampleReadings;
-        for (int draw = 0; draw < DrawsNeeded(sampleSize); draw++)
+        for (int draw = 0; draw < DrawsNeeded(sampleSize) && !IsCut; draw++)
         {
             cancellation.ThrowIfCancellationRequested();
             random.Shuffle(order);
@@ -127,6 +136,7 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, FaultCandidates candi
                 candidates.Kept(SetOf(order.Skip(sampleSize))),
                 BestFits ? _best.Solution : null
             );
+            _steps += trial.Steps;
             for (Solution? branch = trial; branch is { HasPosition: true }; branch = branch.Alternative)
             {
                 if (Try(Outliers(branch, SampleAllowance), branch) is { } consensus)
@@ -151,7 +161,7 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, FaultCandidates candi
     /// <summary>Enough to meet several clean samples, were the best explanation's share of healthy parts the true one.</summary>
     private double DrawsNeeded(int sampleSize)
     {
-        double healthy = BestFits ? 1 - (double)candidates.Parts(_best.Excluded).Count() / candidates.Count : 0;
+        double healthy = BestFits ? 1 - (double)Parts(_best.Excluded).Count() / candidates.Count : 0;
         return Math.Min(_effort.MostDraws, _effort.CleanSamples / Math.Pow(healthy, sampleSize));
     }
 
@@ -181,16 +191,26 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, FaultCandidates candi
             return candidates.Moves;
         }
 
-        double Misfit(BigInteger move) =>
-            candidates.Parts(move).Average(part => candidates.MisfitOverPrice(part, from.Solution));
+        double Misfit(BigInteger move) => Parts(move).Average(part => candidates.MisfitOverPrice(part, from.Solution));
         ILookup<bool, BigInteger> byExcluded = candidates.Moves.ToLookup(move => Contains(from.Excluded, move));
         return byExcluded[true].Concat(byExcluded[false].OrderByDescending(Misfit).Take(WorstMoves));
     }
 
+    /// <summary>By bounds that take no solve of the whole, the cheapest first.</summary>
+    private bool CanRival(BigInteger excluded)
+    {
+        double room = _best.Cost + Tie - candidates.Price(excluded) - candidates.TwoWaysKept(excluded);
+        return room >= 0
+            && (
+                _bound?.LeastStatistic(candidates.Mask(excluded))
+                ?? _loose?.LeastStatistic(candidates.Mask(excluded))
+                ?? 0
+            ) <= room;
+    }
+
     private Explanation? Try(BigInteger excluded, Solution? hint = null)
     {
-        double leastStatistic = _bound?.LeastStatistic(candidates.Mask(excluded)) ?? 0;
-        if (candidates.Price(excluded) + leastStatistic > _best.Cost + Tie)
+        if (IsCut || !CanRival(excluded))
         {
             return null;
         }
@@ -218,6 +238,7 @@ internal sealed class FaultSearch(Fix fix, ISolver solver, FaultCandidates candi
     {
         cancellation.ThrowIfCancellationRequested();
         Solution solution = solver.Solve(candidates.Kept(excluded), hint);
+        _steps += hint is null ? 0 : solution.Steps + StepsPerTrial;
         return solution.DegreesOfFreedom > 0 && double.IsFinite(solution.Statistic)
             ? candidates.Explain(excluded, solution)
             : null;

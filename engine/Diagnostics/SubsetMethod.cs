@@ -31,9 +31,10 @@ internal static class SubsetMethod
         CancellationToken cancellation
     )
     {
-        string failed = Failures(checks);
         var candidates = new FaultCandidates(fix.Equations, alpha);
-        List<Explanation> explanations = new FaultSearch(fix, solver.ForTrials, candidates, cancellation).Run();
+        var search = new FaultSearch(fix, solver.ForTrials, candidates, cancellation);
+        List<Explanation> explanations = search.Run();
+        string failed = Join(Failures(checks), search.IsCut ? SearchCut : "");
         Explanation best = explanations[0];
         if (best.Excluded.IsZero)
         {

@@ -7,6 +7,9 @@ namespace LvmTools.Diagnostics;
 /// <summary>The reasons that verdicts give.</summary>
 internal static class VerdictMessages
 {
+    public const string SearchCut =
+        "The search for faults was cut short, so a better explanation may have been missed.";
+
     public const string NothingRedundant = "No reading is redundant, so nothing checks the position.";
     public const string OnlyDistances =
         "Franceschini2009 tests distances only, and this fix has angles. Use the default method.";
@@ -54,14 +57,14 @@ internal static class VerdictMessages
     /// <summary>Such as "Excluded s12 (+812 mm) and the angles of T1 (0.31°)."</summary>
     public static string Excluded(FaultCandidates candidates, BigInteger excluded, Solution solution)
     {
-        IEnumerable<Equation[]> parts = candidates
+        IEnumerable<Equation[]> parts = FaultCandidates
             .Parts(excluded)
             .Select(part => candidates.EquationsOf(part).ToArray());
         return $"Excluded {Words.List(parts.Select(part => $"{Name(part[0])} ({WorstError(part, solution)})"))}.";
     }
 
     private static string Describe(FaultCandidates candidates, BigInteger excluded) =>
-        Words.List(candidates.Parts(excluded).Select(part => Name(candidates.EquationsOf(part).First())));
+        Words.List(FaultCandidates.Parts(excluded).Select(part => Name(candidates.EquationsOf(part).First())));
 
     private static string Name(Equation e)
     {

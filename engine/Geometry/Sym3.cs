@@ -29,6 +29,17 @@ internal readonly record struct Sym3(double XX, double XY, double XZ, double YY,
 
     public static Sym3 Outer(Vec3 v) => new(v.X * v.X, v.X * v.Y, v.X * v.Z, v.Y * v.Y, v.Y * v.Z, v.Z * v.Z);
 
+    /// <summary>(a·bᵀ + b·aᵀ)/2.</summary>
+    public static Sym3 Mixed(Vec3 a, Vec3 b) =>
+        new(
+            a.X * b.X,
+            (a.X * b.Y + a.Y * b.X) / 2,
+            (a.X * b.Z + a.Z * b.X) / 2,
+            a.Y * b.Y,
+            (a.Y * b.Z + a.Z * b.Y) / 2,
+            a.Z * b.Z
+        );
+
     /// <summary>The block of a larger matrix that starts on the diagonal at <paramref name="at"/>.</summary>
     public static Sym3 From(Matrix m, int at = 0) =>
         new(m[at, at], m[at, at + 1], m[at, at + 2], m[at + 1, at + 1], m[at + 1, at + 2], m[at + 2, at + 2]);

@@ -23,6 +23,12 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
     private const int ReadingBudget = 600;
     private const int LeastStarts = 16;
 
+    /// <summary>With so many angles, the minima of their planes lie by those of the readings, and are far quicker to find.</summary>
+    private const int ManyReadings = 20;
+
+    /// <summary>Bounds the time of a search. Readings that agree take a fraction of it.</summary>
+    private const int MostSteps = 900;
+
     private static readonly Mat3[] TrialRotations = [.. Rotations.Spread(72)];
     private static readonly Vec3[] TrialAxes = [.. Vec3.Directions(12)];
 
@@ -71,17 +77,47 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
             return Solution.Underdetermined(FixMessages.TooFewReadings(equations, shape.Freedom, "This body"));
         }
 
-        if (hint is null && Follow(equations, shape) is { } followed)
+        var refiner = new PoseRefiner(equations, shape);
+        List<Solution> minima = [];
+        void Try(Pose start)
         {
-            return followed;
+            if (refiner.Refine(start) is { } minimum)
+            {
+                minima.Add(minimum);
+                if (minimum.HasPosition && FacesSensors(equations, minimum.Pose))
+                {
+                    refiner.Accept(minimum);
+                }
+            }
         }
 
-        List<Solution> minima =
-        [
-            .. Starts(equations, shape, hint).Select(start => PoseRefiner.Refine(equations, shape, start)),
-        ];
+        if (hint is null && previous is { } last)
+        {
+            Try(last);
+            if (IsBeyondRivals(equations, minima[0]))
+            {
+                return minima[0];
+            }
+        }
+
+        bool isCut = false;
+        foreach (Pose start in Starts(equations, shape, hint))
+        {
+            if (isCut = refiner.Steps > MostSteps)
+            {
+                break;
+            }
+
+            Try(start);
+        }
+
         DropThoseFacingAway(equations, minima);
-        return Minima.Choose(minima, (one, other) => Separation(equations, one, other), HintDistance(shape));
+        Solution chosen = Minima.Choose(minima, (one, other) => Separation(equations, one, other), HintDistance(shape));
+        return chosen with
+        {
+            Steps = refiner.Steps,
+            Reason = isCut ? $"{chosen.Reason} {FixMessages.SearchCut}".TrimStart() : chosen.Reason,
+        };
     }
 
     /// <summary>One reflection can reach a target from behind, so facing away is a handicap and not a veto.</summary>
@@ -101,28 +137,47 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
             || (pose.Rotation * normal.Unit).Dot((e.Sensor.Pose.Origin - pose.ToGlobal(e.Offset)).Unit) > FacingAway
         );
 
-    /// <summary>The minimum near the last pose, if it fits so well that no other could overrule it.</summary>
-    private Solution? Follow(Equation[] equations, BodyShape shape)
+    /// <summary>Whether the minimum near the last pose fits so well that no other could overrule it.</summary>
+    private static bool IsBeyondRivals(Equation[] equations, Solution followed)
     {
-        if (previous is not { } last)
-        {
-            return null;
-        }
-
-        Solution followed = PoseRefiner.Refine(equations, shape, last);
         bool isChecked = followed is { Status: FixStatus.Solved, DegreesOfFreedom: > 1 };
         bool fits = followed.Statistic < Math.Max(Minima.DecisiveLead, followed.DegreesOfFreedom);
-        return isChecked && fits && FacesSensors(equations, followed.Pose) ? followed : null;
+        return isChecked && fits && FacesSensors(equations, followed.Pose);
     }
 
-    private IEnumerable<Pose> Starts(Equation[] equations, BodyShape shape, Solution? hint)
+    /// <summary>A plane runs on behind its sensor, and a reading does not.</summary>
+    private static List<Pose> StartsFromPlanes(Equation[] equations, BodyShape shape)
+    {
+        if (
+            equations.Length < ManyReadings
+            || shape.Line is not null
+            || PlaneFit.Of(equations, shape) is not { } planes
+            || !Array.Exists(equations, e => e.IsRay)
+        )
+        {
+            return [];
+        }
+
+        Equation first = Array.Find(equations, e => e.IsRay);
+        Vec3 ray = first.Sensor.Pose.Rotation * first.Direction;
+        return planes.Minima(TrialRotations, LeastStarts, pose =>
+            ray.Dot(pose.ToGlobal(first.Offset) - first.Centre) > 0
+        );
+    }
+
+    private static IEnumerable<Pose> Starts(Equation[] equations, BodyShape shape, Solution? hint)
     {
         if (hint is { HasPosition: true })
         {
             return hint.Alternative is { } other ? [hint.Pose, other.Pose] : [hint.Pose];
         }
 
-        List<Pose> starts = [];
+        List<Pose> starts = StartsFromPlanes(equations, shape);
+        if (starts.Count > 0)
+        {
+            return starts;
+        }
+
         IEnumerable<Mat3> rotations = shape.Line is { } line
             ? TrialAxes.Select(axis => Rotations.Between(line, axis))
             : TrialRotations;
@@ -136,8 +191,7 @@ internal sealed class BodySolver(Vec3? near = null, Pose? previous = null) : ISo
         }
 
         int worthTrying = Math.Max(LeastStarts, ReadingBudget / equations.Length);
-        IEnumerable<Pose> promising = starts.OrderBy(start => PoseRefiner.Cost(equations, start)).Take(worthTrying);
-        return previous is { } last ? promising.Append(last) : promising;
+        return starts.OrderBy(start => PoseRefiner.Cost(equations, start)).Take(worthTrying);
     }
 
     private Func<Solution, double>? HintDistance(BodyShape shape) =>

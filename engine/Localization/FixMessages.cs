@@ -6,6 +6,8 @@ namespace LvmTools.Localization;
 /// <summary>Says in the user's terms what a set of readings lacks.</summary>
 internal static class FixMessages
 {
+    public const string SearchCut = "The search for other poses was cut short, so one may have been missed.";
+
     public const string NoConvergence =
         "The solver found no minimum. The readings contradict each other grossly; check units and sensor poses.";
     public const string BodyIsFree =

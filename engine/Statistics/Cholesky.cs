@@ -106,6 +106,18 @@ internal static class Cholesky
         return sum;
     }
 
+    /// <summary>vᵀ·A·v.</summary>
+    public static double Quadratic(ReadOnlySpan<double> a, ReadOnlySpan<double> v)
+    {
+        double sum = 0;
+        for (int i = 0; i < v.Length; i++)
+        {
+            sum += v[i] * (2 * Dot(v[..i], a[(i * v.Length)..]) + v[i] * a[i * v.Length + i]);
+        }
+
+        return sum;
+    }
+
     /// <summary>Adds weight·v·vᵀ to the lower triangle.</summary>
     public static void AddOuter(Span<double> a, ReadOnlySpan<double> v, double weight = 1)
     {

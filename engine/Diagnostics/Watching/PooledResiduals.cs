@@ -13,8 +13,9 @@ internal sealed class PooledResiduals
     /// <summary>Of a false warning in the first block. Later blocks get ever smaller shares.</summary>
     private const double Risk = 1e-3;
 
-    /// <summary>Beyond the first few blocks only one verdict in so many is heard, which keeps a long log quick.</summary>
+    /// <summary>Beyond the first few blocks, or the first of many readings each, only one verdict in so many is heard, which keeps a long log quick.</summary>
     private const int FullBlocks = 8;
+    private const int ManyReadings = 32;
     private const int Thinning = 32;
 
     /// <summary>Air changes far more often than a sensor moves, so a scale is preferred by this much in χ².</summary>
@@ -29,7 +30,8 @@ internal sealed class PooledResiduals
     public void Add(Verdict verdict)
     {
         Fix fix = verdict.Fix;
-        bool isDue = _heard < FullBlocks * Block || _seen++ % Thinning == 0;
+        int heardInFull = fix.Equations.Length < ManyReadings ? FullBlocks * Block : Block;
+        bool isDue = _heard < heardInFull || _seen++ % Thinning == 0;
         if (
             !isDue
             || fix.Solver is null
