@@ -65,12 +65,22 @@ internal static partial class InputFile
         using StreamReader reader = OpenText(path);
         char[] buffer = new char[1 << 14];
         var pending = new StringBuilder();
+        const int BuffersBetweenReports = 64;
+        int buffers = 0;
         int number = 0;
         bool afterReturn = false,
             isGarbled = false;
         for (int count; (count = reader.Read(buffer)) > 0; )
         {
             listener.Cancellation.ThrowIfCancellationRequested();
+            if (++buffers % BuffersBetweenReports == 0)
+            {
+                double share = reader.BaseStream is { CanSeek: true } file
+                    ? (double)file.Position / file.Length
+                    : double.NaN;
+                listener.OnProgress($"Reading {Path.GetFileName(path)}", share);
+            }
+
             if (
                 !isGarbled
                 && reader.CurrentEncoding.DecoderFallback is Windows1252Fallback { WasUsed: true }
