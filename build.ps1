@@ -17,7 +17,7 @@ Benchmark  measures speed and memory; -Name picks one benchmark
 param(
     [ValidateSet('Build', 'Demo', 'Test', 'TestExternal', 'Package', 'Install', 'Notebook', 'Benchmark')] [string] $Task = 'Build',
     [string] $Destination,
-    [ValidateSet('all', 'engine', 'startup', 'pipeline', 'log', 'port', 'calibration', 'placement', 'cloud')] [string] $Name = 'all'
+    [ValidateSet('all', 'engine', 'startup', 'pipeline', 'log', 'port', 'calibration', 'body', 'tunnel', 'placement', 'cloud')] [string] $Name = 'all'
 )
 Set-StrictMode -Version Latest
 $ErrorActionPreference = 'Stop'

@@ -34,6 +34,23 @@ function Write-Log([int] $Count) {
     "log$Count.csv"
 }
 
+# Polar stations 10 m apart, each with six wall points, seen to 25 m; measured twice.
+function Write-Tunnel([int] $Count) {
+    $random = [Random]::new(1)
+    $stations = 1..$Count | ForEach-Object {
+        [pscustomobject] @{
+            sensor = "S$_"; kind = 'Polar'; x_mm = 10000 * $_; y_mm = $random.Next(-500, 500); z_mm = 1500; kappa_deg = $random.Next(360)
+            sigma_distance_mm = 0.02; sigma_azimuth_arcsec = 1; sigma_elevation_arcsec = 1; max_range_mm = 25000
+        }
+    }
+    $stations | Import-LvmNetwork | Export-LvmNetwork truth.csv -Force
+    $stations | Select-Object -ExcludeProperty x_mm, y_mm, z_mm, kappa_deg | Import-LvmNetwork | Export-LvmNetwork blank.csv -Force
+    $wall = 1..(6 * $Count) | ForEach-Object { [LvmTools.Sensors.NamedPoint]::new("W$_", 5000 + 10000 * $_ / 6, 2000 * [Math]::Cos($_), 1500 + 2000 * [Math]::Sin($_)) }
+    1, 2 | ForEach-Object { $wall | Invoke-LvmSimulation truth.csv -Seed $_ | Export-LvmObservation "tunnel$_.csv" -Force }
+}
+
+# The commit of version 1.0, against which the bodies are measured.
+$release = '02c4bb9'
 $verdicts = 'Invoke-LvmLocalization -Network sensors.csv | Test-LvmConsistency | Out-Null'
 $cases = [ordered] @{
     startup     = {
@@ -75,6 +92,29 @@ $cases = [ordered] @{
                 Invoke-LvmSimulation ($sensors | Import-LvmNetwork) | Export-LvmObservation survey.csv -Force
             Measure-Fresh '$seen | Invoke-LvmCalibration blank.csv -WarningAction Ignore' '$seen = Import-LvmObservation survey.csv' |
                 ForEach-Object { 'Calibration of 20 sensors and {0:N0} points from nothing: {1:F1} s, {2:F0} MB' -f $count, $_.Seconds, $_.Megabytes }
+        }
+    }
+    body        = {
+        $data = Join-Path $root ../shared/data
+        if (-not (Test-Path $data)) { return 'The data of the bodies are absent.' }
+        git -C $root archive --format zip --output $work/release.zip $release
+        Expand-Archive release.zip release
+        $null = Invoke-Fresh "& '$work/release/build.ps1' Build"
+        $now, $then = $root, "$work/release" | ForEach-Object { Invoke-Fresh "& '$PSScriptRoot/Measure-Body.ps1' '$_/LvmTools.psd1' '$data'" | ConvertFrom-Json -AsHashtable }
+        $now.Keys | ForEach-Object { '{0}: {1:G3} ms, {2:F1} times as fast as version 1.0' -f $_, $now[$_].Milliseconds, ($then[$_].Milliseconds / $now[$_].Milliseconds) }
+    }
+    tunnel      = {
+        $seconds = @{}
+        foreach ($count in 30, 300, 1000) {
+            Write-Tunnel $count
+            $calibrate = 'Invoke-LvmCalibration blank.csv -WarningAction Ignore'
+            $run = Measure-Fresh "`$seen | $calibrate" '$seen = Import-LvmObservation tunnel1.csv'
+            $seconds[$count] = $run.Seconds
+            $null = Invoke-Fresh "Import-Module '$root/LvmTools.psd1'; 1, 2 | ForEach-Object { Import-LvmObservation tunnel`$_.csv | $calibrate | Export-LvmNetwork tunnel`$_.json -Force }"
+            $compare = Measure-Fresh 'Compare-LvmNetwork tunnel1.json tunnel2.json'
+            $coverage = Measure-Fresh 'Measure-LvmCoverage $network -From 50000, -2000, 0 -To 150000, 2000, 3000 -Step 200 | Out-Null' '$network = Import-LvmNetwork truth.csv'
+            'A tunnel of {0} stations: calibration {1:F1} s ({2:F1} times that of 30), {3:F0} MB; comparison {4:F1} s; file {5:F1} MB; coverage of 100 m {6:F1} s' -f
+            $count, $run.Seconds, ($run.Seconds / $seconds[30]), $run.Megabytes, $compare.Seconds, ((Get-Item tunnel1.json).Length / 1e6), $coverage.Seconds
         }
     }
     placement   = {

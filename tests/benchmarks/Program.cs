@@ -79,3 +79,4 @@ Console.WriteLine(
     )
 );
 Console.WriteLine(Invariant($"A watch: {rates[nameof(RealHall.Watch)]:N0} observations a second, target 2,000"));
+new CeresPeer(args[0]).Report();
