@@ -11,7 +11,7 @@ function ConvertTo-Xml([string] $Text) { [Security.SecurityElement]::Escape($Tex
 $views = foreach ($view in (Import-PowerShellDataFile -LiteralPath $Source -SkipLimitCheck).GetEnumerator() | Sort-Object Key) {
     $headers = $items = ''
     foreach ($column in $view.Value) {
-        if ($column -notmatch '^(?<label>[^:]+):(?<width>-?\d+):(?:\{(?<script>.*)\}|(?<property>\w+))(?::(?<format>[^:{}]+))?$') {
+        if ($column -notmatch '^(?<label>(?<property>\w+)[^:]*):(?<width>-?\d+)(?::\{(?<script>.*)\})?(?::(?<format>[^:{}]+))?$') {
             throw "$($view.Key): cannot read the column '$column'."
         }
         $width = [int] $Matches.width
@@ -19,7 +19,10 @@ $views = foreach ($view in (Import-PowerShellDataFile -LiteralPath $Source -Skip
         $headers += $width ? "<Width>$([Math]::Abs($width))</Width>" : ''
         $headers += "<Alignment>$($width -gt 0 ? 'Right' : 'Left')</Alignment></TableColumnHeader>"
         $items += '<TableColumnItem>'
-        $items += $Matches['script'] ? "<ScriptBlock>$(ConvertTo-Xml $Matches.script)</ScriptBlock>" : "<PropertyName>$($Matches.property)</PropertyName>"
+
+        # A number that is not known yet is left blank.
+        $script = $Matches['format'] ? "`$value = $($Matches['script'] ?? "`$_.$($Matches.property)"); if (`$value -isnot [double] -or -not [double]::IsNaN(`$value)) { `$value }" : $Matches['script']
+        $items += $script ? "<ScriptBlock>$(ConvertTo-Xml $script)</ScriptBlock>" : "<PropertyName>$($Matches.property)</PropertyName>"
         $items += ($Matches['format'] ? "<FormatString>{0:$($Matches.format)}</FormatString>" : '') + '</TableColumnItem>'
     }
 

@@ -50,6 +50,9 @@ public sealed class Verdict : IPoint, IResult
     public double X => Fix.X;
     public double Y => Fix.Y;
     public double Z => Fix.Z;
+
+    /// <summary>The root mean square error in space.</summary>
+    public double Sigma => Fix.Sigma;
     public double SigmaX => Fix.SigmaX;
     public double SigmaY => Fix.SigmaY;
     public double SigmaZ => Fix.SigmaZ;

@@ -34,6 +34,9 @@ public sealed class Fix : IPoint, IResult
     public double X => Position.X;
     public double Y => Position.Y;
     public double Z => Position.Z;
+
+    /// <summary>The root mean square error in space.</summary>
+    public double Sigma => Math.Sqrt(Solution.Covariance.Trace);
     public double SigmaX => Math.Sqrt(PositionCovariance.XX);
     public double SigmaY => Math.Sqrt(PositionCovariance.YY);
     public double SigmaZ => Math.Sqrt(PositionCovariance.ZZ);
