@@ -65,6 +65,16 @@ public static partial class Charts
             trace.line.dash = limit.Dash;
             return trace;
         });
+        IEnumerable<(double, double, string)> outliers =
+            from each in shown
+            let size = Math.Abs(each.Item.Standardized)
+            where size > Quantiles.TwoSidedNormal(0.001)
+            orderby size descending
+            select (
+                each.Index + 1.0,
+                Math.Clamp(each.Item.Standardized, -Edge, Edge),
+                $"{each.Item.Point} {each.Item.Sensor}"
+            );
         string beyond = Array.Exists(all, each => Math.Abs(each.Standardized) > Edge)
             ? Invariant($" Triangles lie beyond ±{Edge}.")
             : "";
@@ -72,7 +82,12 @@ public static partial class Charts
             "Standardized residuals",
             $"Each over its own sigma.{beyond}{Plot.ThinnedNote(all.Length)}",
             [.. traces, .. limits],
-            Plot.Axes("reading, in order", "residual (σ)")
+            new
+            {
+                xaxis = Plot.Axis("reading, in order"),
+                yaxis = Plot.Axis("residual (σ)"),
+                annotations = Plot.Labels(outliers, all.Length),
+            }
         );
     }
 

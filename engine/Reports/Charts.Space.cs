@@ -9,6 +9,8 @@ namespace LvmTools.Reports;
 /// <summary>The charts of notebooks and reports. This part draws things in space, always with equal scales.</summary>
 public static partial class Charts
 {
+    private const int MostNamed = 15;
+
     /// <summary>The sensors by system, each that has a direction with a line along its +x axis; and any points.</summary>
     public static Chart Network(Network network, IEnumerable<IPoint>? points = null)
     {
@@ -144,7 +146,7 @@ public static partial class Charts
         Scatter3d marks = Plot.Solid(
             "points",
             [.. marked.Select(point => point.Position())],
-            all.Length <= 15 ? "markers+text" : "markers",
+            all.Length <= MostNamed ? "markers+text" : "markers",
             Chart.Colours[0],
             marked.Select(point => point.Point),
             2
@@ -156,7 +158,7 @@ public static partial class Charts
         return new(
             "Points and their uncertainty",
             $"95 % ellipsoids, {(factor > 1 ? Invariant($"magnified {factor:N0} times") : "to scale")}.{which}",
-            drawn.Length == 0 ? [marks] : [marks, mesh],
+            drawn.Length == 0 ? [marks] : [marks, mesh, .. all.Length > MostNamed ? NamesOfWorst(uncertain) : []],
             Plot.Space([.. corners, .. marked.Select(point => point.Position())])
         );
     }
@@ -207,6 +209,11 @@ public static partial class Charts
             "lines",
             "#1c2430"
         );
+        IEnumerable<(double, double, string)> failures =
+            from each in shown
+            where each.Item.Conformity == Conformity.DoesNotConform
+            orderby each.Item.Deviation descending
+            select (each.Index + 1.0, each.Item.Deviation + (each.Item.Uncertainty ?? 0), each.Item.Point);
         object names =
             shown.Count > 40
                 ? Plot.Axis("point, in order")
@@ -223,7 +230,12 @@ public static partial class Charts
             "Deviations from nominal",
             "Bars are expanded uncertainties (k = 2)." + Plot.ThinnedNote(fit.Points.Count),
             fit.Conformity is null ? traces : [.. traces, limit],
-            new { xaxis = names, yaxis = new { title = "deviation (mm)", rangemode = "nonnegative" } }
+            new
+            {
+                annotations = Plot.Labels(failures, fit.Points.Count),
+                xaxis = names,
+                yaxis = new { title = "deviation (mm)", rangemode = "nonnegative" },
+            }
         );
     }
 
@@ -266,6 +278,31 @@ public static partial class Charts
             traces,
             Plot.Map("y, to the left (mm)", "z, up (mm)", isMirrored: true)
         );
+    }
+
+    /// <summary>Those few whose sigma is over twice the median.</summary>
+    private static Trace[] NamesOfWorst(IPoint[] points)
+    {
+        const int Most = 5;
+        static double Variance(IPoint point) => point.Covariance!.ToSym3().Trace;
+        IPoint[] ranked = [.. points.OrderByDescending(Variance)];
+        IPoint[] worst =
+        [
+            .. ranked.Take(Most).Where(point => Variance(point) > 4 * Variance(ranked[ranked.Length / 2])),
+        ];
+        return worst.Length == 0
+            ? []
+            :
+            [
+                Plot.Solid(
+                    "least certain",
+                    [.. worst.Select(point => point.Position())],
+                    "markers+text",
+                    Plot.Alarm,
+                    worst.Select(point => point.Point),
+                    3
+                ),
+            ];
     }
 
     private static IPoint[] Located(IEnumerable<IPoint> points) =>

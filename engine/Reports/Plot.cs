@@ -217,6 +217,36 @@ internal static class Plot
                 .Select(i => items[i]),
         ];
 
+    /// <summary>Names for the worst few marks of a flat chart. Of marks that would overprint, the worse is named.</summary>
+    /// <param name="outliers">The worst first.</param>
+    /// <param name="width">The span of the x axis.</param>
+    public static object[] Labels(IEnumerable<(double X, double Y, string Name)> outliers, double width)
+    {
+        const int MostLabels = 8;
+        const double LabelShare = 0.07;
+        List<(double X, double Y, string Name)> named = [];
+        foreach ((double X, double Y, string Name) mark in outliers.TakeWhile(_ => named.Count < MostLabels))
+        {
+            if (!named.Exists(other => Math.Abs(other.X - mark.X) < LabelShare * width && other.Y * mark.Y > 0))
+            {
+                named.Add(mark);
+            }
+        }
+
+        return
+        [
+            .. named.Select(mark => new
+            {
+                x = mark.X,
+                y = mark.Y,
+                text = Html.Label(mark.Name),
+                showarrow = false,
+                yshift = mark.Y < 0 ? -13 : 13,
+                font = new { size = 11 },
+            }),
+        ];
+    }
+
     public static string ThinnedNote(int count) =>
         count > MostMarks ? Invariant($" Thinned from {count:N0}; the extremes are kept.") : "";
 
