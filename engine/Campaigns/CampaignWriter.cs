@@ -113,7 +113,7 @@ public sealed class CampaignWriter : IDisposable
         return attempt.Outcome == Diagnostics.Outcome.Untestable && isNews
                 ? $"{attempt.Point} was accepted, but no reading checks it. {Steer(attempt)}"
             : look == "" ? null
-            : $"{attempt.Point} was accepted without a faulty sensor.{look}";
+            : $"{attempt.Point} was accepted after excluding {Words.List(attempt.Sensors)}.";
     }
 
     public void Dispose() => _lock.Dispose();

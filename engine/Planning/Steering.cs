@@ -31,7 +31,7 @@ internal static class Steering
         }
 
         PreparedSensor[] hidden = Array.FindAll(silent, sensor => sensor.Sees(position));
-        PreparedSensor[] sound =
+        PreparedSensor[] healthy =
         [
             .. network.Prepared.Where(sensor => heard.Contains(sensor) && !doubtful.Contains(sensor.Name)),
         ];
@@ -39,7 +39,7 @@ internal static class Steering
         [
             hidden.Length == 0 ? null : $"{Names(hidden)} should see it but gave no reading: check the line of sight.",
             hidden.Length == silent.Length ? null : $"It is out of range or view of {Names(silent.Except(hidden))}.",
-            BestAddition(network, sound, hidden, position),
+            BestAddition(network, healthy, hidden, position),
         ];
         return string.Join(' ', sentences.OfType<string>());
     }
@@ -48,9 +48,14 @@ internal static class Steering
         Words.List(sensors.Select(sensor => sensor.Name));
 
     /// <summary>Tries the commonest kind of sensor all round the point, at the distance of the others and not below it.</summary>
-    private static string? BestAddition(Network network, PreparedSensor[] sound, PreparedSensor[] hidden, Vec3 position)
+    private static string? BestAddition(
+        Network network,
+        PreparedSensor[] healthy,
+        PreparedSensor[] hidden,
+        Vec3 position
+    )
     {
-        PreparedSensor[] models = sound.Length > 0 ? sound : network.Prepared;
+        PreparedSensor[] models = healthy.Length > 0 ? healthy : network.Prepared;
         Sensor model = models.GroupBy(sensor => sensor.System).MaxBy(system => system.Count())!.First().Stated;
         double range = Math.Min(
             models.Average(sensor => sensor.Pose.Origin.DistanceTo(position)),
@@ -74,10 +79,10 @@ internal static class Steering
                 model.At(new Pose(place, Rotations.Between(Vec3.UnitX, (position - place).Unit))),
                 network.Sensors.Count
             );
-            var cell = new CoverageCell(new("", position), [.. sound, added], network.IsPlanar);
+            var cell = new CoverageCell(new("", position), [.. healthy, added], network.IsPlanar);
 
             // Where one more cannot locate the point, the best place is the farthest from the others.
-            double apart = sound.Select(sensor => sensor.Pose.Origin.DistanceTo(place)).DefaultIfEmpty().Min();
+            double apart = healthy.Select(sensor => sensor.Pose.Origin.DistanceTo(place)).DefaultIfEmpty().Min();
             return cell.CanLocate ? (true, cell.CanName, -cell.HiddenError, -cell.Sigma) : (false, false, 0, apart);
         }
 

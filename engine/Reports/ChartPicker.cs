@@ -128,6 +128,7 @@ internal static class ChartPicker
             LighthouseCapture => ChartKind.Swivel,
             RailStep => ChartKind.Rail,
             ErrorModel => ChartKind.ErrorModel,
+            Observation => throw new LvmException(ReadingMessages.NotLocated),
             IPoint point => point.Time is null ? ChartKind.Points : ChartKind.Tracks,
             _ => throw new LvmException(
                 item is null ? "There is nothing to draw." : $"There is no chart of a {item.GetType().Name}."

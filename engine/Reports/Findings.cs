@@ -56,6 +56,8 @@ internal sealed class Findings
                 case NetworkPlan plan:
                     Plans.Add(plan);
                     break;
+                case Observation:
+                    throw new LvmException(ReadingMessages.NotLocated);
                 case PartFrame:
                     // The results that stand in a frame describe it.
                     break;

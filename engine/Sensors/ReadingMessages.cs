@@ -3,6 +3,9 @@ namespace LvmTools.Sensors;
 /// <summary>Why a reading cannot be used, in the user's terms.</summary>
 internal static class ReadingMessages
 {
+    public const string NotLocated =
+        "Observations must be located first. Put Invoke-LvmLocalization before this command.";
+
     public const string SeveralTargets = "The readings are of several targets. Give their arrangement with -Body.";
 
     public static string LeftOut(LvmException problem) => $"A reading was left out. {problem.Cause}";

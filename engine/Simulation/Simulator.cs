@@ -29,6 +29,12 @@ public sealed record SimulationOptions
 
     /// <summary>The probability that each fault strikes each observation.</summary>
     public double FaultRate { get; init; } = 1;
+
+    /// <summary>Sensors that give no readings.</summary>
+    public IReadOnlyList<string> Hidden { get; init; } = [];
+
+    /// <summary>Limits the faults and the hiding to the times from the first up to the second, in seconds.</summary>
+    public (double From, double To)? During { get; init; }
 }
 
 /// <summary>Makes the observations that a network would give. The same seed and calls give the same readings.</summary>
@@ -37,6 +43,7 @@ public sealed class Simulator
     private readonly Network _network;
     private readonly SimulationOptions _options;
     private readonly SeededRandom _random;
+    private readonly HashSet<PreparedSensor> _hidden;
 
     /// <summary>The normal score of each reading's last error, where part of that lasts.</summary>
     private readonly Dictionary<(string Point, string Target, int Sensor, Quantity Quantity), double> _lastScores = [];
@@ -47,6 +54,7 @@ public sealed class Simulator
         (_network, _options) = (network, options ?? new());
         _random = new(_options.Seed);
         network.RequirePoses();
+        _hidden = [.. _options.Hidden.Select(name => network.Get(name))];
         foreach (Fault fault in _options.Faults)
         {
             if (
@@ -78,7 +86,14 @@ public sealed class Simulator
 
     internal Observation Observe(string point, Pose pose, double? time = null, NamedPoint? listed = null)
     {
-        Fault[] faults = [.. _options.Faults.Where(_ => _random.Uniform() < _options.FaultRate)];
+        bool isTroubled =
+            _options.During is not var (from, to)
+            || (time ?? throw new LvmException("-During needs times. Give -Rate, or points that have a time.")) >= from
+                && time < to;
+        Fault[] faults = [.. _options.Faults.Where(_ => _random.Uniform() < _options.FaultRate && isTroubled)];
+        IEnumerable<PreparedSensor> working = _network.Prepared.Where(sensor =>
+            !isTroubled || !_hidden.Contains(sensor)
+        );
         List<Reading> readings = [];
         foreach (Target target in _options.Body?.Targets ?? new([new("", 0, 0, 0)]))
         {
@@ -86,9 +101,7 @@ public sealed class Simulator
             Site site = _options.Body is null
                 ? new(point, position, listed?.Normal, listed?.Acceptance ?? Site.HalfSpace)
                 : new(point, position, target.Normal is { } normal ? pose.Rotation * normal : null);
-            foreach (
-                PreparedSensor sensor in _network.Prepared.Where(sensor => site.IsSeenBy(sensor, _options.Obstacle))
-            )
+            foreach (PreparedSensor sensor in working.Where(sensor => site.IsSeenBy(sensor, _options.Obstacle)))
             {
                 readings.AddRange(
                     Read(sensor, position, faults, (point, target.Name))

@@ -17,7 +17,7 @@ internal sealed class ExclusionGuard
     /// <summary>For so many epochs running, the prediction alone may exclude a reading.</summary>
     private const int MostUnconfirmed = 2;
 
-    /// <summary>The risk of taking a sound epoch for a jump of the target.</summary>
+    /// <summary>The risk of taking a healthy epoch for a jump of the target.</summary>
     private const double JumpRisk = 1e-6;
 
     /// <summary>A reading has jumped if χ² is this many times its recent mean.</summary>

@@ -18,7 +18,7 @@ internal sealed class TrackedPoint(SolverFactory solvers, BodyShape? shape, Last
     /// <summary>For how many seconds a body's last pose says something about its next.</summary>
     private const double PoseMemory = 0.5;
 
-    /// <summary>The risk of taking a sound epoch for one with a gross error.</summary>
+    /// <summary>The risk of taking a healthy epoch for one with a gross error.</summary>
     private const double Risk = 0.001;
 
     /// <summary>The factor on the covariance of pooled readings, as the target may have moved between them.</summary>

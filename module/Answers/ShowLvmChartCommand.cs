@@ -38,7 +38,7 @@ public sealed class ShowLvmChartCommand : LvmCmdlet
 
     private protected override void End()
     {
-        Chart chart = _results is [Chart ready] ? ready : ChartPicker.Pick(_results, Kind, ToPoints(Truth), Level);
+        Chart chart = _results is [Chart ready] ? ready : Draw();
         if (Path is not null && ShouldProcess(FullPath(Path), "Write file"))
         {
             chart.Save(FullPath(Path), Force);
@@ -52,6 +52,18 @@ public sealed class ShowLvmChartCommand : LvmCmdlet
         {
             Open(chart);
         }
+    }
+
+    private Chart Draw()
+    {
+        if (ToSeries(_results) is not { } series)
+        {
+            return ChartPicker.Pick(_results, Kind, ToTruth(Truth, _results.OfType<Sensors.IPoint>()), Level);
+        }
+
+        return Truth is null
+            ? Charts.Tracks(series)
+            : Charts.Errors(ToTruth(Truth, series.SelectMany(each => each.Points)), series);
     }
 
     private void Open(Chart chart)

@@ -13,6 +13,7 @@ public sealed class InvokeLvmCalibrationCommand : LvmCmdlet
     [Parameter(ValueFromPipeline = true)]
     [Alias("InputObject")]
     [ValidateNotNull]
+    [Step(typeof(Observation))]
     public Observation[] Observation { get; set; } = [];
 
     [Parameter(Position = 0)]

@@ -26,6 +26,7 @@ public sealed class MeasureLvmCampaignPointCommand : DeviceCmdlet
 
     [Parameter(Mandatory = true, ValueFromPipeline = true, ParameterSetName = nameof(Observation))]
     [Alias("InputObject")]
+    [Step(typeof(Observation))]
     public Observation[] Observation { get; set; } = [];
 
     [Parameter(ParameterSetName = nameof(Device))]

@@ -11,6 +11,7 @@ public sealed class ExportLvmObservationCommand : ExportCmdlet
 
     [Parameter(Mandatory = true, Position = 1, ValueFromPipeline = true)]
     [Alias("InputObject")]
+    [Step(typeof(Observation))]
     public Observation[] Observation { get; set; } = [];
 
     private protected override void Process() => _observations.AddRange(Observation);

@@ -8,7 +8,21 @@ namespace LvmTools.Cmdlets;
 [OutputType(typeof(Network))]
 public sealed class ImportLvmNetworkCommand : ImportCmdlet
 {
-    private protected override void Import(TableInput table) => WriteObject(NetworkFile.Read(table, ReadOptions));
+    [Parameter]
+    [ValidateNotNull]
+    public string[] Sensor { get; set; } = [];
 
-    private protected override void Import(string path) => WriteObject(NetworkFile.Read(path, ReadOptions));
+    private protected override void Import(TableInput table) => Write(NetworkFile.Read(table, ReadOptions));
+
+    private protected override void Import(string path) => Write(NetworkFile.Read(path, ReadOptions));
+
+    private void Write(Network network)
+    {
+        if (Sensor.Length > 0 && network.JointCovariance is not null)
+        {
+            Warn("-Sensor leaves out the network's covariance.");
+        }
+
+        WriteObject(Sensor.Length == 0 ? network : new(Sensor.Distinct().Select(name => network.Get(name).Stated)));
+    }
 }

@@ -10,14 +10,5 @@ public sealed class ImportLvmObservationCommand : ImportCmdlet
 {
     private protected override void Import(TableInput table) => WriteAll(ObservationFile.Read(table, ReadOptions));
 
-    private protected override void Import(string path)
-    {
-        ReadOptions options = ReadOptions;
-        WriteAll(
-            ReadAhead<Observation>.Of(
-                listener => ObservationFile.Read(path, options with { Listener = listener }),
-                this
-            )
-        );
-    }
+    private protected override void Import(string path) => WriteAll(ObservationFile.Read(path, ReadOptions));
 }

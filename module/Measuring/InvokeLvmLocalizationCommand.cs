@@ -20,6 +20,7 @@ public sealed class InvokeLvmLocalizationCommand : LocatingCmdlet
 
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
     [Alias("InputObject")]
+    [Step(typeof(Observation))]
     public Observation[] Observation { get; set; } = [];
 
     [Parameter(Mandatory = true, Position = 0)]

@@ -43,6 +43,15 @@ public sealed class InvokeLvmSimulationCommand : LvmCmdlet
     public Face Face { get; set; }
 
     [Parameter]
+    [ValidateNotNull]
+    public string[] Hide { get; set; } = [];
+
+    [Parameter]
+    [ValidateNotNull]
+    [ValidateCount(2, 2)]
+    public double[]? During { get; set; }
+
+    [Parameter]
     public Hashtable? Fault { get; set; }
 
     [Parameter]
@@ -69,6 +78,8 @@ public sealed class InvokeLvmSimulationCommand : LvmCmdlet
                 Faults = Faults.From(Fault, network),
                 FaultRate = FaultRate,
                 Face = Face,
+                Hidden = Hide,
+                During = During is [var from, var to] ? (from, to) : null,
                 Obstacle = ToObstacle(Obstacle),
             }
         );

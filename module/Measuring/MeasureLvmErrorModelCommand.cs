@@ -11,6 +11,7 @@ public sealed class MeasureLvmErrorModelCommand : LocatingCmdlet
 
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
     [Alias("InputObject")]
+    [Step(typeof(Observation))]
     public Observation[] Observation { get; set; } = [];
 
     [Parameter(Mandatory = true, Position = 0)]

@@ -12,6 +12,7 @@ public sealed class MeasureLvmNoiseCommand : LvmCmdlet
     /// <summary>A verdict binds through its Fix property, which leaves its excluded readings out.</summary>
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true, ValueFromPipelineByPropertyName = true)]
     [Alias("InputObject")]
+    [Step(typeof(Fix))]
     public Fix[] Fix { get; set; } = [];
 
     [Parameter]

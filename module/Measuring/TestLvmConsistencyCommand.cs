@@ -14,6 +14,7 @@ public sealed class TestLvmConsistencyCommand : LvmCmdlet
 
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
     [Alias("InputObject")]
+    [Step(typeof(Fix))]
     public Fix[] Fix { get; set; } = [];
 
     [Parameter]

@@ -14,6 +14,7 @@ public sealed class UpdateLvmNetworkCommand : LvmCmdlet
 
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
     [Alias("InputObject")]
+    [Step(typeof(NoiseEstimate))]
     public NoiseEstimate[] Noise { get; set; } = [];
 
     private protected override void Process() => _estimates.AddRange(Noise);

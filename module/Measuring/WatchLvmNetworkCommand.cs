@@ -14,6 +14,7 @@ public sealed class WatchLvmNetworkCommand : LocatingCmdlet
 
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
     [Alias("InputObject")]
+    [Step(typeof(Observation))]
     public Observation[] Observation { get; set; } = [];
 
     [Parameter(Mandatory = true, Position = 0)]

@@ -8,7 +8,7 @@ Describe 'A campaign' {
         $null = New-LvmCampaign retry -Network workshop/sensors.csv -Plan workshop/points.csv -Tolerance 3 -MaxAttempts 2 -Alpha 0.001
         Set-LvmSimulation $device -Fault @{ B2 = 400 }
         (Measure-LvmCampaignPoint retry $device -WarningVariable said -WarningAction SilentlyContinue).Outcome | Should -Be Recovered
-        "$said" | Should -BeLike '*Look at B2*'
+        "$said" | Should -BeLike '*after excluding B2*'
         Set-LvmSimulation $device -Fault @{ B1 = -300; B2 = 400; B3 = -150; B4 = 90; B5 = -700; C1 = 3; C2 = -4; T1 = 20 }
         (Measure-LvmCampaignPoint retry $device -WarningAction Ignore).Number | Should -Be 1, 2
         Set-LvmSimulation $device -Fault @{}

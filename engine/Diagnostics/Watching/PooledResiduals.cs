@@ -6,7 +6,7 @@ namespace LvmTools.Diagnostics.Watching;
 /// <summary>Looks in a run of plain verdicts for what no single one shows. It changes none of them.</summary>
 internal sealed class PooledResiduals
 {
-    /// <summary>Verdicts are pooled in blocks of this many, so that a late change is not lost among sound readings.</summary>
+    /// <summary>Verdicts are pooled in blocks of this many, so that a late change is not lost among healthy readings.</summary>
     private const int Block = 64;
     private const int LeastVerdicts = 4;
 

@@ -6,7 +6,7 @@ internal sealed class SensorHealth
     /// <summary>An observation's weight in the mean of the squared standardized residuals.</summary>
     private const double Adaptation = 1.0 / 32;
 
-    /// <summary>That mean is 1 ± 0.2 for a sound sensor.</summary>
+    /// <summary>That mean is 1 ± 0.2 for a healthy sensor.</summary>
     private const double NoisySquare = 2.5;
     private const double ClearRatio = 1.4;
 

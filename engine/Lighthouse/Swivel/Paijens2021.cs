@@ -1,4 +1,5 @@
 using LvmTools.Geometry;
+using LvmTools.Sensors;
 using LvmTools.Solving;
 
 namespace LvmTools.Lighthouse.Swivel;
@@ -9,6 +10,37 @@ namespace LvmTools.Lighthouse.Swivel;
 /// </summary>
 internal static class Paijens2021
 {
+    /// <param name="ratios">By leg: each photodiode's distance from it, in any one unit, in the order of the body's targets.</param>
+    public static Body FromRatios(Dictionary<string, double[]> ratios, IEnumerable<IPoint> legs, Body nominal)
+    {
+        const int LeastLegs = 3;
+        Dictionary<string, IPoint> byName = legs.ByName("swivel");
+        int count = nominal.Targets.Count;
+        if (
+            ratios.Count < LeastLegs
+            || !ratios.All(run =>
+                byName.ContainsKey(run.Key) && run.Value.Length == count && run.Value.All(ratio => ratio > 0)
+            )
+        )
+        {
+            throw new LvmException(
+                Invariant(
+                    $"Give {count} ratios above zero, one for each photodiode, for at least {LeastLegs} of the legs {Words.List(byName.Keys)}."
+                )
+            );
+        }
+
+        Vec3[] found = Intersect(
+            [.. ratios.Keys.Select(leg => byName[leg].Position())],
+            [.. ratios.Values],
+            [.. nominal.Targets.Select(target => target.Position)]
+        );
+        return new(
+            nominal.Targets.Zip(found, (target, at) => new Target(target.Name, at.X, at.Y, target.Z)),
+            nominal.Tip
+        );
+    }
+
     /// <summary>In the frame whose z axis is the swivel axis. Heights stay nominal.</summary>
     public static Vec3[] Solve(SwivelRun[] runs, Vec3[] pivots, string[] targets, Vec3[] nominal)
     {
