@@ -9,13 +9,14 @@ TestExternal  runs the tests that need Debian packages: the firmware in simavr, 
 Package    writes artifacts/LvmTools.<version>.nupkg
 Install    copies the module into the user's module folder, or into -Destination
 Notebook   registers the .NET kernel with Jupyter and opens the notebooks
+Render     runs the notebooks and writes them as pages into artifacts/notebooks
 Benchmark  measures speed and memory; -Name picks one benchmark
 .EXAMPLE
 ./build.ps1 Test
 #>
 [CmdletBinding()]
 param(
-    [ValidateSet('Build', 'Demo', 'Test', 'TestExternal', 'Package', 'Install', 'Notebook', 'Benchmark')] [string] $Task = 'Build',
+    [ValidateSet('Build', 'Demo', 'Test', 'TestExternal', 'Package', 'Install', 'Notebook', 'Render', 'Benchmark')] [string] $Task = 'Build',
     [string] $Destination,
     [ValidateSet('all', 'engine', 'startup', 'pipeline', 'log', 'port', 'calibration', 'body', 'tunnel', 'placement', 'cloud')] [string] $Name = 'all'
 )
@@ -56,13 +57,16 @@ function Build-Module {
     }
     & "$root/build/Build-Views.ps1" "$root/module/Views.psd1" "$bin/LvmTools.Format.ps1xml"
     Invoke-Isolated "$root/build/Build-Help.ps1" $manifest, "$root/docs/cmdlets", "$bin/en-US/LvmTools.Cmdlets.dll-Help.xml"
+    Copy-Item -LiteralPath "$root/docs/about_LvmTools.help.txt" -Destination "$bin/en-US"
 }
 
 function Copy-Module([string] $Folder) {
     if (Test-Path -LiteralPath $Folder) { Remove-Item -LiteralPath $Folder -Recurse -Force }
     $null = [IO.Directory]::CreateDirectory($Folder)
-    'LvmTools.psd1', 'LICENSE', 'NOTICE.md', 'README.md', 'bin', 'docs', 'samples', 'hardware-scripts' | ForEach-Object { Copy-Item -LiteralPath (Join-Path $root $_) -Destination $Folder -Recurse }
+    'LvmTools.psd1', 'LICENSE', 'NOTICE.md', 'README.md', 'Directory.Packages.props', 'bin', 'docs', 'samples', 'hardware-scripts' | ForEach-Object { Copy-Item -LiteralPath (Join-Path $root $_) -Destination $Folder -Recurse }
     Get-ChildItem -LiteralPath "$root/notebooks" -File | Copy-Item -Destination ([IO.Directory]::CreateDirectory("$Folder/notebooks").FullName)
+    Copy-Item -LiteralPath "$root/notebooks/pictures" -Destination "$Folder/notebooks" -Recurse
+    Copy-Item -LiteralPath "$root/build/Common.ps1", "$root/build/Start-Notebook.ps1" -Destination ([IO.Directory]::CreateDirectory("$Folder/build").FullName)
 }
 
 function Write-Package {
@@ -101,6 +105,12 @@ Build-Module
 switch ($Task) {
     Demo { Invoke-Isolated "$root/build/Show-Demo.ps1" }
     Notebook { & "$root/build/Start-Notebook.ps1" }
+    Render {
+        . "$root/build/Notebook.ps1"
+        $pages = [IO.Directory]::CreateDirectory("$artifacts/notebooks").FullName
+        Get-ChildItem -LiteralPath "$root/notebooks" -Filter *.ipynb | ForEach-Object { Export-Notebook $_.FullName "$pages/$($_.BaseName).html" }
+        "Wrote the notebooks to $pages"
+    }
     Package { Write-Package }
     Test {
         Build-Project tests/engine

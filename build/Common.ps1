@@ -20,11 +20,12 @@ function Invoke-Isolated([string] $Script, [string[]] $Arguments = @()) {
     Invoke-Checked $program @($options; '-File'; $Script; $Arguments)
 }
 
-# Installs .NET Interactive under artifacts/, at the version that Directory.Packages.props pins, and gives its path.
+# Installs .NET Interactive at the version that Directory.Packages.props pins, and gives its path. An installed module puts it among the user's data.
 function Install-Interactive {
     $checkout = Split-Path $PSScriptRoot
     $pinned = ([xml] (Get-Content -LiteralPath (Join-Path $checkout Directory.Packages.props) -Raw)).Project.PropertyGroup.InteractiveToolVersion
-    $folder = Join-Path $checkout artifacts "interactive-$pinned"
+    $place = (Test-Path -LiteralPath (Join-Path $checkout build.ps1)) ? (Join-Path $checkout artifacts) : (Join-Path ([Environment]::GetFolderPath('LocalApplicationData', 'Create')) LvmTools)
+    $folder = Join-Path $place "interactive-$pinned"
     $path = Join-Path $folder ($IsWindows ? 'dotnet-interactive.exe' : 'dotnet-interactive')
     if (-not (Test-Path -LiteralPath $path)) { Invoke-Checked dotnet tool, install, Microsoft.dotnet-interactive, '--version', $pinned, '--tool-path', $folder | Out-Host }
     $path

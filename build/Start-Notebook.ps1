@@ -1,12 +1,11 @@
 <#
 .SYNOPSIS
-Installs .NET Interactive beside the build, registers it as a Jupyter kernel, and opens the notebooks.
+Installs .NET Interactive, registers it as a Jupyter kernel, and opens the notebooks.
 #>
-param([switch] $NoLaunch)
+param([string] $Folder = (Split-Path $PSScriptRoot), [switch] $NoLaunch)
 Set-StrictMode -Version Latest
 $ErrorActionPreference = 'Stop'
 . (Join-Path $PSScriptRoot Common.ps1)
-$root = Split-Path $PSScriptRoot
 
 if (-not (Get-Command jupyter -ErrorAction Ignore)) {
     throw 'Jupyter is not on the path. Install it (pip install jupyterlab), or open the notebooks in VS Code as docs/notebooks.md describes.'
@@ -27,5 +26,5 @@ else {
 
 if (-not $NoLaunch) {
     $front = 'lab', 'notebook' | Where-Object { Get-Command "jupyter-$_" -ErrorAction Ignore } | Select-Object -First 1
-    Invoke-Checked jupyter ($front ?? $(throw 'Jupyter has no front end here. Install one: pip install jupyterlab')), (Join-Path $root notebooks)
+    Invoke-Checked jupyter ($front ?? $(throw 'Jupyter has no front end here. Install one: pip install jupyterlab')), $Folder
 }

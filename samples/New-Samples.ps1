@@ -22,7 +22,7 @@ $flange | Export-LvmPoint workshop/points.csv -Force
 $faults = @{ 3 = @{ B2 = 420 }; 6 = @{ B1 = 260; B4 = 730 }; 9 = @{ 'T1.Azimuth' = 0.4 } }
 0..11 | ForEach-Object { Invoke-LvmSimulation workshop/sensors.csv -Point $flange[$_] -Fault ($faults[$_] ?? @{}) -Seed (100 + $_) } | Save-Observation workshop/observations.csv
 
-# Sixty sound points all over the volume, for estimating noise and for calibrating.
+# Sixty healthy points all over the volume, for estimating noise and for calibrating.
 $spread = 0..59 | ForEach-Object { New-Point "S$($_ + 1)" (-900 + 700 * ($_ % 5)) (-700 + 800 * ([Math]::Floor($_ / 5) % 4)) (100 + 750 * [Math]::Floor($_ / 20)) }
 $spread | Invoke-LvmSimulation workshop/sensors.csv | Save-Observation workshop/setup.csv
 
@@ -96,3 +96,43 @@ $facets = 0..15 | ForEach-Object {
 # Places for photodiodes on the top of a frame.
 0..19 | ForEach-Object { @{ target = "D$($_ + 1)"; x_mm = 60 * ($_ % 5) - 120; y_mm = 80 * [Math]::Floor($_ / 5) - 120; z_mm = 30 * ($_ % 3); nx = 0; ny = 0; nz = 1 } } |
     Import-LvmBody | Export-LvmBody lighthouse/places.csv -Force
+
+# The two-way distances that Franceschini et al. (2009) print. Their beacons' places are not printed, so these are put at those distances.
+$received, $sent = (2104.8, 1713.4, 1831.4, 2355.6, 2215.2), (2136.2, 1695.5, 1818.7, 2357.7, 2221.9)
+0..4 | ForEach-Object {
+    $rise = 0.3 + 0.25 * $_
+    $at = New-Point '' ($received[$_] * [Math]::Cos($rise) * [Math]::Cos(2.5 * $_)) ($received[$_] * [Math]::Cos($rise) * [Math]::Sin(2.5 * $_)) ($received[$_] * [Math]::Sin($rise))
+    @{ sensor = "C$($_ + 1)"; x_mm = $at.X; y_mm = $at.Y; z_mm = $at.Z; sigma_distance_mm = 10 }
+} | Import-LvmNetwork | Export-LvmNetwork probe/paper-beacons.csv -Force
+@('point,sensor,distance_mm,return_distance_mm'; 0..4 | ForEach-Object { "A,C$($_ + 1),$($received[$_]),$($sent[$_])" }) | Set-Content probe/paper-two-way.csv
+
+# A shift of 300 touches in the workshop. B2 is knocked at 100 s, and from 200 s the air is 2 K warmer.
+$null = 'shift', 'radio' | ForEach-Object { [IO.Directory]::CreateDirectory("$PSScriptRoot/$_") }
+$touches = 1..300 | ForEach-Object { @{ point = "P$_"; time_s = $_; x_mm = 637 * $_ % 2503 - 700; y_mm = 911 * $_ % 2399 - 600; z_mm = 353 * $_ % 1499 } } | Import-LvmPoint
+$touches | Export-LvmPoint shift/truth.csv -Force
+0..2 | ForEach-Object {
+    $period = $_
+    $state = Import-Csv workshop/sensors.csv | Select-Object *, @{ n = 'range_scale_ppm'; e = { if ($period -eq 2 -and $_.system -eq 'ultrasound') { -3400 } } }
+    if ($period -gt 0) { $state[1].x_mm = 3025 }
+    $touches[(100 * $period)..(100 * $period + 99)] | Invoke-LvmSimulation ($state | Import-LvmNetwork) -Seed (1 + $period)
+} | Save-Observation shift/observations.csv
+
+# Radio ranges with an offset for each anchor, and a third of the paths blocked, which makes them late.
+$random = [Random]::new(1)
+$anchors = 0..7 | ForEach-Object { [pscustomobject] @{ sensor = "A$($_ + 1)"; system = 'UWB'; x_mm = 12000 * ($_ % 2); y_mm = 9000 * (($_ -shr 1) % 2); z_mm = 300 + 4200 * ($_ -shr 2); sigma_distance_mm = 50 } }
+$anchors | Import-LvmNetwork | Export-LvmNetwork radio/anchors.csv -Force
+$places = 1..300 | ForEach-Object { New-Point "P$_" $random.Next(1000, 11000) $random.Next(1000, 8000) $random.Next(500, 2500) }
+$places | Export-LvmPoint radio/truth.csv -Force
+$rows = $places | Invoke-LvmSimulation radio/anchors.csv -NoiseScale 0.8 | ForEach-Object {
+    foreach ($reading in $_.Readings) {
+        $late = $random.Next(3) ? 0 : -250 * [Math]::Log(1 - $random.NextDouble())
+        "$($_.Point),$($reading.Sensor),$([Math]::Round($reading.Value + 20 * [int] $reading.Sensor.Substring(1) + $late))"
+    }
+}
+@('point,sensor,distance_mm') + $rows[0..1199] | Set-Content radio/learn.csv
+@('point,sensor,distance_mm') + $rows[1200..2399] | Set-Content radio/work.csv
+
+# Four beacons in the corners of the tank's hall and four to be placed; and one ring of a tube, as a scanner on the carriage sees it.
+$corners = 0..3 | ForEach-Object { @{ sensor = "B$($_ + 1)"; system = 'ultrasound'; sigma_distance_mm = 1; x_mm = 12000 * ($_ % 2) - 6000; y_mm = 10000 * ($_ -shr 1) - 5000; z_mm = 5000 } }
+$corners + (5..8 | ForEach-Object { @{ sensor = "B$_"; system = 'ultrasound'; sigma_distance_mm = 1 } }) | Import-LvmNetwork | Export-LvmNetwork hall/extension.csv -Force
+0..23 | ForEach-Object { New-Point '' 0 (200 * [double]::CosPi($_ / 12)) (200 * [double]::SinPi($_ / 12)) } | ForEach-Object { "0 $($_.Y) $($_.Z)" } | Set-Content carriage/ring.xyz

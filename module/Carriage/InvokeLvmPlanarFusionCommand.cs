@@ -15,6 +15,7 @@ public sealed class InvokeLvmPlanarFusionCommand : LvmCmdlet
     [Parameter(ValueFromPipeline = true)]
     [Alias("InputObject")]
     [ValidateNotNull]
+    [Step(typeof(Observation))]
     public Observation[] Observation { get; set; } = [];
 
     [Parameter(Mandatory = true, Position = 0)]

@@ -1,4 +1,3 @@
-using System.Collections;
 using System.Reflection;
 using LvmTools.Reports;
 using LvmTools.Sensors;
@@ -43,8 +42,10 @@ internal static class CompactTable
         return Invariant(
                 $"<div class=\"tex2jax_ignore mathjax_ignore\" style=\"overflow-x:auto\"><table><thead>{Row("th", i => columns[i].Name)}</thead><tbody>{string.Concat(rows)}</tbody></table>"
             )
-            + Invariant(
-                $"<small>{items.Length:N0} × {items[0].GetType().Name}; millimetres, degrees and seconds</small></div>"
+            + (
+                shown.Length < items.Length
+                    ? Invariant($"<small>{shown.Length} of {items.Length:N0} rows</small></div>")
+                    : "</div>"
             );
     }
 
@@ -69,7 +70,6 @@ internal static class CompactTable
                         string or FlatList<string> => value.ToString() is { Length: > LongestText } text
                             ? text[..LongestText] + "…"
                             : value.ToString()!,
-                        ICollection list => list.Count == 0 ? "" : Invariant($"[{list.Count}]"),
                         ValueType plain => Invariant($"{plain}"),
                         _ => "",
                     }

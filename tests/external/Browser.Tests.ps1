@@ -41,12 +41,23 @@ Describe 'In Chromium' {
         (Open-Page leaky.html).Console | Should -Not -BeNullOrEmpty
     }
 
-    It 'the notebook <_> runs in Jupyter and draws offline' -ForEach $notebooks {
+    It 'the rendered notebook <_> draws offline' -ForEach $notebooks {
+        . $root/build/Notebook.ps1
+        $rendered = Join-Path ([IO.Directory]::CreateDirectory("$root/artifacts/notebooks").FullName) "$_.html"
+        if (-not (Test-Path $rendered -NewerThan (Get-Item "$root/notebooks/$_.ipynb").LastWriteTime)) { Export-Notebook "$root/notebooks/$_.ipynb" $rendered }
+        Set-StrictMode -Off
+        $page = Open-Page $rendered
+        $page.Console | Should -BeNullOrEmpty
+        $page.Drawn | Should -BeGreaterThan 1
+        $page.Drawn | Should -Be $page.Charts
+    }
+
+    It 'the notebook <_> runs in Jupyter and draws offline' -ForEach '1-mixed-systems' {
         $env:JUPYTER_DATA_DIR = "$TestDrive/jupyter"
-        if (-not (Test-Path $env:JUPYTER_DATA_DIR)) { & $root/build/Start-Notebook.ps1 -NoLaunch 2>$null }
-        jupyter nbconvert --execute --to html --template basic --output-dir $TestDrive "$root/notebooks/$_.ipynb" 2> jupyter.log
+        $null = Start-LvmNotebook $TestDrive/copy -NoLaunch 2>$null
+        jupyter nbconvert --execute --to html --template basic --output-dir $TestDrive/copy/notebooks "$TestDrive/copy/notebooks/$_.ipynb" 2> jupyter.log
         $LASTEXITCODE | Should -Be 0 -Because (Get-Content jupyter.log -Tail 20 | Out-String)
-        Set-Content "$_.html" "<!DOCTYPE html><html><head><meta charset='utf-8'></head><body>$(Get-Content "$_.html" -Raw)</body></html>"
+        Set-Content "$_.html" "<!DOCTYPE html><html><head><meta charset='utf-8'></head><body>$((Get-Content "copy/notebooks/$_.html" -Raw) -replace '<img [^>]*pictures/[^>]*>')</body></html>"
         $page = Open-Page "$_.html"
         $page.Console | Should -BeNullOrEmpty
         $page.Drawn | Should -BeGreaterThan 1
