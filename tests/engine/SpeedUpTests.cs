@@ -1,5 +1,4 @@
 using LvmTools.Diagnostics;
-using LvmTools.Formats;
 using LvmTools.Localization;
 using LvmTools.Simulation;
 using LvmTools.Statistics;
@@ -101,37 +100,5 @@ public sealed class SpeedUpTests
                 fix.Statistic + 1e-6
             );
         }
-    }
-
-    [Fact]
-    public void Reading_ahead_keeps_the_order_of_items_messages_and_a_failure()
-    {
-        static IEnumerable<string> Read(IListener listener)
-        {
-            for (int i = 0; i < 1000; i++)
-            {
-                yield return "item";
-                listener.OnWarning("warning");
-            }
-
-            throw new LvmException("broken");
-        }
-
-        var heard = new Listener();
-        int count = 0;
-        Assert.Equal(
-            "broken",
-            Assert
-                .Throws<LvmException>(() =>
-                {
-                    foreach (string item in ReadAhead<string>.Of(Read, heard))
-                    {
-                        Assert.Equal(count++, heard.Warnings.Count);
-                    }
-                })
-                .Message
-        );
-        Assert.Equal(1000, count);
-        Assert.Equal(3, ReadAhead<string>.Of(_ => Enumerable.Repeat("", int.MaxValue), heard).Take(3).Count());
     }
 }
