@@ -11,7 +11,7 @@ Describe 'The manual' {
         foreach ($link in [regex]::Matches($text, '\]\((?!https:)([^)#]*)#?([^)]*)\)')) {
             $target = Join-Path $Page.Directory ($link.Groups[1].Value ? $link.Groups[1].Value : $Name)
             $target | Should -Exist
-            if ($link.Groups[2].Value) { (Get-Content $target) -match '^#+ ' -replace '^#+ ' -replace ' ', '-' | Should -Contain $link.Groups[2].Value }
+            if ($link.Groups[2].Value) { (Get-Content $target) -match '^#+ ' -replace '^#+ |[^\w -]' -replace ' ', '-' | Should -Contain $link.Groups[2].Value }
         }
     }
 }
