@@ -17,6 +17,9 @@ internal sealed record SystematicErrors(ParameterGroup[] Groups, bool PerSensor)
     /// <summary>So many rounds of gross errors are dropped first, since a parameter could otherwise pass one off as its own.</summary>
     private const int SnoopingRounds = 6;
 
+    /// <summary>With more sensors, trying errors of each would take several times as long as the calibration.</summary>
+    private const int MostSensorsTriedSingly = 50;
+
     /// <summary>Whether the test passes once they are estimated.</summary>
     public bool ExplainsAll { get; private init; }
 
@@ -25,7 +28,7 @@ internal sealed record SystematicErrors(ParameterGroup[] Groups, bool PerSensor)
     {
         Layout sample = failed.Layout.Sample();
         SystematicErrors? shared = Try(sample, fitter, perSensor: false);
-        if (shared is { ExplainsAll: true })
+        if (shared is { ExplainsAll: true } || sample.Survey.Sensors.Length > MostSensorsTriedSingly)
         {
             return shared;
         }
